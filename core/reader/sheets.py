@@ -16,6 +16,7 @@ from core.errors import Problem, Refused
 from core.reader import limits
 from core.reader.columns import suggest
 from core.reader.encodings import NOT_A_TABLE, decode
+from core.reader.ods import Block, survey_tables
 from core.reader.xlsx import Faults, survey_sheets
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -31,8 +32,7 @@ class Sheet:
     separator: str = ""
     hidden: bool = False
     warnings: tuple[str, ...] = ()
-    # The first and last (row, column) of each block of merged cells, from 0.
-    merged: Sequence[tuple[tuple[int, int], tuple[int, int]]] = ()
+    merged: Sequence[Block] = ()
 
 
 def is_workbook(data: bytes) -> bool:
@@ -84,6 +84,7 @@ def _check_unpacked_size(archive: zipfile.ZipFile) -> None:
 def _read_workbook(data: bytes) -> list[Sheet]:
     try:
         faults: dict[str, Faults] = {}
+        merged: dict[str, list[Block]] = {}
         if data.startswith(_ZIP):
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 if "manifest.json" in archive.namelist():
@@ -93,13 +94,15 @@ def _read_workbook(data: bytes) -> list[Sheet]:
                     )
                 _check_unpacked_size(archive)
                 faults = survey_sheets(archive)
+                for name, survey in survey_tables(archive).items():
+                    faults[name], merged[name] = survey.faults, survey.merged
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         return [
             Sheet(
                 _with_faults(cells.to_python(skip_empty_area=False), faults.get(sheet.name, {})),
                 name=sheet.name,
                 hidden=sheet.visible != SheetVisibleEnum.Visible,
-                merged=cells.merged_cell_ranges or (),
+                merged=cells.merged_cell_ranges or merged.get(sheet.name, ()),
             )
             for sheet in book.sheets_metadata
             for cells in [book.get_sheet_by_name(sheet.name)]
