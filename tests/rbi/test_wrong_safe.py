@@ -58,3 +58,16 @@ def test_a_reading_on_a_retired_cml_is_refused(plant, load):
         load("segment,cml,date,thickness_mm\nP-102,1,2025-06-01,2")
     with pytest.raises(Refused, match="readings after"):
         load("segment,retired_on\nP-101,2020-01-01")
+
+
+@pytest.mark.parametrize(("read", "age_yr"), [("thick", 24), ("thin", 4)])
+def test_a_thick_cml_does_not_vouch_for_the_outside_of_a_thin_one(judge, read, age_yr):
+    """The pipe is from 2000, and one CML was read at the look of 2020."""
+    places = (
+        cml({2010: wall, 2020 if name == read else 2012: wall}, name)
+        for name, wall in (("thick", 8.2), ("thin", 6.0))
+    )
+    look = {"date": "2020-03-01", "mechanism": "external", "grade": "A"}
+    result = judge(*places, climate="moderate", insulation="none", temp_c=25, inspections=[look])
+    steps = result["working"]["mechanisms"]["external"]
+    assert (steps["name"], steps["age_yr"]) == ("thin", approx(age_yr, abs=0.01))

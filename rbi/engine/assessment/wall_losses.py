@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from core.arrays import Array, Runs
+from core.arrays import Array, Integers, Runs
 from core.units import DAYS_PER_YEAR
 from plants.engine.surveys import SURVEY_DAYS
 from rbi.engine import external, thinning
@@ -96,15 +96,12 @@ def outside(
             kind, segments.complexity, segments.insulation_condition, walls.edition
         )
     done = counted(inspections, segments, mechanism)
-    good = done[done.credited.isin(["A", "B"])][["segment", "day"]]
-    pairs = good.merge(readings.drop_duplicates(), on="segment", suffixes=("", "_read"))
-    measured = pairs[(pairs.day - pairs.day_read).abs() <= SURVEY_DAYS].groupby("segment").day.max()
-    day = np.fmax(segments.new_day, measured.reindex(segments.index)).to_numpy()
     coated, own = segments.coated_day.to_numpy(), walls.runs.owner
+    new_day = np.fmax(segments.new_day.to_numpy()[own], cmls.in_service.to_numpy())
     return WallLoss(
         applies=applies.to_numpy(),
         walls=walls,
-        day=np.fmax(day[own], cmls.in_service.to_numpy()),
+        day=np.fmax(new_day, _restart_days(done, readings, cmls, walls.runs)),
         rate_mm_yr=segments.external_rate_mm_yr.fillna(pd.Series(rate, applies.index)).to_numpy()[
             own
         ],
@@ -116,6 +113,29 @@ def outside(
         multiplier=np.ones(len(cmls)),
         least=0.0,
     )
+
+
+def _restart_days(
+    done: pd.DataFrame, readings: pd.DataFrame, cmls: pd.DataFrame, runs: Runs
+) -> Array:
+    """Return each CML's last good look at the outside at which the wall was read, or NaN.
+
+    A look counts for a CML only if it, or the thinnest of its segment, was read then or since.
+    """
+    good = done[done.credited.isin(["A", "B"])][["segment", "day"]]
+    pairs = good.merge(readings.drop_duplicates(), on="segment", suffixes=("", "_read"))
+    looks = pairs[(pairs.day - pairs.day_read).abs() <= SURVEY_DAYS][["segment", "day"]]
+    read_day = cmls.baseline_day.to_numpy()
+    read_day = np.fmax(read_day, read_day[thinnest_cmls(cmls, runs)][runs.owner])
+    places = pd.DataFrame({"cml": cmls.index, "segment": cmls.segment, "read_day": read_day})
+    own = places.merge(looks.drop_duplicates(), on="segment")
+    own = own[own.day <= own.read_day + SURVEY_DAYS]
+    return own.groupby("cml").day.max().reindex(cmls.index).to_numpy(float)
+
+
+def thinnest_cmls(cmls: pd.DataFrame, runs: Runs) -> Integers:
+    """Return the position of each segment's CML with the least wall to spare."""
+    return runs.where_least((cmls.baseline_mm - cmls.t_needed_mm).to_numpy())
 
 
 def grade_counts(done: pd.DataFrame, segments: pd.DataFrame) -> Array:

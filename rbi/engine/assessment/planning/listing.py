@@ -14,6 +14,7 @@ from rbi.engine.assessment.planning.search import Problem
 from rbi.engine.assessment.planning.sentences import Row
 from rbi.engine.assessment.results import rows
 from rbi.engine.assessment.targets import TARGETS
+from rbi.engine.assessment.wall_losses import thinnest_cmls
 from rbi.engine.grades import COVERAGE_OF, DAMAGE_OF
 
 
@@ -24,9 +25,7 @@ def list_items(
     position = np.unique(cmls.segment)
     names = cmls["name"].to_numpy()
     listed: list[list[Row]] = [[] for _ in position]
-    thinnest = problem.surveys.now.runs.where_least(
-        (cmls.baseline_mm - cmls.t_needed_mm).to_numpy()
-    )
+    thinnest = thinnest_cmls(cmls, problem.surveys.now.runs)
     for row, item in _inspections(plan, problem, names.tolist(), thinnest.tolist()):
         listed[row].append(item)
     for row, due_day, item in _measures(plan, course, problem, names[thinnest].tolist()):
