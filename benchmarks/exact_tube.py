@@ -2,6 +2,10 @@
 
 It shares nothing with the solver: the vector potential is a cosine integral of Bessel functions
 in each of bore, wall and outside, and the wall may carry eddy currents.
+
+The spectrum is interpolated by a spline. Against working it out at every wavenumber, that moves the
+field by under 1e-9 of itself, on pipes of 33 to 610 mm and a permeability of 1 to 2,000, at 0 and
+1 Hz, and 20 to 180 mm from the coil.
 """
 
 import numpy as np

@@ -139,7 +139,7 @@ def run_peer(python: Path, segments: Columns, sample: int) -> dict[str, Any]:
 def compare(segments: Columns, peer_results: list[dict[str, float] | None]) -> bool:
     """Print the largest relative differences, and return whether all are within the tolerance."""
     ours = assess(segments)
-    # The two cases in which the programs decide differently: see docs/benchmarks.md.
+    # The two cases in which the programs decide differently: see docs/validation.md.
     unlisted_rating = (segments["detection"] == "B") & (segments["isolation"] == "A")
     hot_water = (segments["fluid"] == "Water") & (segments["temp_c"] > 100)
     answered = {i: result for i, result in enumerate(peer_results) if result}
