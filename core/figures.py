@@ -33,6 +33,17 @@ def fixed(value: float | None, places: int = 2) -> str:
     return NO_VALUE if value is None else f"{value:z,.{places}f}"
 
 
+def at_least(value: float | None, places: int = 2) -> str:
+    """Round down, so that a lower bound is never shown higher than it is.
+
+    >>> at_least(0.7996), at_least(0.29), at_least(0.99999, 3)
+    ('0.79', '0.29', '0.999')
+    """
+    if value is None or not math.isfinite(value):
+        return fixed(value, places)
+    return fixed(math.floor(value * 10**places + 1e-9) / 10**places, places)
+
+
 def plain(value: object) -> str:
     """Show a value as it was typed."""
     if value is None or value == "":

@@ -25,6 +25,7 @@ for _show in (
     figures.significant,
     figures.scientific,
     figures.fixed,
+    figures.at_least,
     figures.plain,
     figures.life,
     figures.forecast_life,

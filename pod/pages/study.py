@@ -1,7 +1,5 @@
 """The list of a plant's studies, and one study with the grade that it earns."""
 
-import math
-
 from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
@@ -49,9 +47,7 @@ def page(request: HttpRequest, plant_id: int, key: int) -> HttpResponse:
         given = dict(form.cleaned_data)
         coverage = given.pop("coverage_pct") / 100
         grading = grade_technique(study.capability, **given, coverage=coverage, demo=plant.invented)
-        steps = context["grading"] = {name: value.item() for name, value in vars(grading).items()}
-        # Rounded down, so that a chance just short of a grade is not shown as reaching it.
-        steps |= {n: math.floor(1000 * steps[n] + 1e-9) / 1000 for n in ("lower_pod", "chance")}
+        context["grading"] = {name: value.item() for name, value in vars(grading).items()}
     return render(request, "pod/study.html", {**context, "form": form, "objection": objection})
 
 

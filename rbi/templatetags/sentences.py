@@ -6,8 +6,15 @@ from django import template
 from django.utils.html import conditional_escape
 from django.utils.safestring import SafeString
 
+from rbi.engine.assessment.glossary import MECHANISMS
+
 register = template.Library()
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
+
+
+@register.filter
+def mechanism_name(code: str) -> str:
+    return MECHANISMS.get(code, code.replace("_", " "))
 
 
 @register.filter
