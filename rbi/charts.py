@@ -58,9 +58,31 @@ def _draw_forecast(found: Row, assessment: Assessment, axes: Axes) -> None:
         return
     today, end = assessment.assessed_on, assessment.plan_end
     days = _dates([found["forecast_from"], today, today + (end - today) / 2, end])
-    low, median, high = np.transpose(found["band_mm"])
+    years = (days - days[1]).astype(float) / DAYS_PER_YEAR
+    low, median, high = (
+        _through_zero(years, walls, found[f"life_p{chance}_yr"], found["t_min_mm"])
+        for walls, chance in zip(np.transpose(found["band_mm"]), ("05", "50", "95"), strict=True)
+    )
     axes.fill_between(days, low, high, color=SERIES[0], alpha=0.17, lw=0, label="90 % range")
     axes.plot(days, median, color=SERIES[0], label="Forecast")
+
+
+def _through_zero(years: Any, walls: Any, life_yr: float | None, t_min_mm: float | None) -> Any:
+    """Carry a wall that was stored as 0 on below it: a line to that 0 would lose wall too late.
+
+    The line goes through the minimum wall at the end of its life, or else keeps its last slope.
+    """
+    last = int(np.argmax(walls <= 0)) - 1
+    if last < 1:
+        return walls
+    if t_min_mm and life_yr and life_yr > years[last] and walls[last] > t_min_mm:
+        lost_mm, span_yr = walls[last] - t_min_mm, life_yr - years[last]
+    else:
+        lost_mm, span_yr = walls[last - 1] - walls[last], years[last] - years[last - 1]
+    if span_yr <= 0:
+        return walls
+    onward = walls[last] - lost_mm / span_yr * (years - years[last])
+    return np.where(walls > 0, walls, np.minimum(onward, 0))
 
 
 def _drawn(given: Row) -> tuple[Any, Any]:
