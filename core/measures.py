@@ -42,8 +42,14 @@ class Measure:
         """Return the US value as it was typed, or else with the digits that suit its unit."""
         exact = self.to_us(value)
         typed = float(f"{round(exact, 15):.6g}")
-        if not 0 < abs(typed) < 1e15 or self.to_si(typed) == value:
+        # A foot is an exact part of a metre, so a price for each would pass as typed.
+        was_typed = self.to_si(typed) == value and self.si != "$/m"
+        if not 0 < abs(typed) < 1e15 or was_typed:
             return typed
+        # The matrix's areas are round in ft², and tabled to three digits in m².
+        whole = float(f"{exact:.1g}")
+        if self.si == "m²" and how is round and float(f"{self.to_si(whole):.3g}") == value:
+            return whole
         places = max(self.us_places, 2 - math.floor(math.log10(abs(exact))))
         return round(how(exact * 10**places) / 10**places, places)
 

@@ -9,7 +9,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from core.charts import ALARM, FAINT, INK, MUTED, SERIES, date_axis, legend_below
-from core.measures import figure
+from core.measures import converting, figure
 from plants.engine.grids import Grid
 from plants.review.history import CmlHistory
 
@@ -93,8 +93,10 @@ def _short(label: str) -> str:
 
 def _ring(grid: Grid, flat: int, axes: Axes) -> None:
     row, column = divmod(flat, len(grid.columns))
+    # It goes round the cell's number, which in inches has a digit more.
+    size = 34 if converting("mm") else 28
     for colour, width in (("white", 4), (ALARM, 2)):
-        axes.plot(column, row, "o", ms=28, mfc="none", mec=colour, mew=width, clip_on=False)
+        axes.plot(column, row, "o", ms=size, mfc="none", mec=colour, mew=width, clip_on=False)
 
 
 def _days(days: Sequence[date]) -> Any:

@@ -38,6 +38,13 @@ def _field(setting: Setting) -> forms.Field:
     return forms.FloatField(min_value=low, max_value=high, required=not setting.optional, **common)
 
 
+def _as_typed(value: Any) -> Any:
+    """A whole number is shown with no ".0", which reads as one more zero."""
+    if isinstance(value, list):
+        return [_as_typed(each) for each in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
 class CriteriaForm(Form, forms.Form):
     sections = {title: list(settings) for title, settings in SECTIONS.items()}
     layout = forms.ChoiceField(
@@ -48,7 +55,7 @@ class CriteriaForm(Form, forms.Form):
     )
 
     def __init__(self, data: Any, settings: Settings) -> None:
-        initial = asdict(settings)
+        initial = {name: _as_typed(value) for name, value in asdict(settings).items()}
         super().__init__(data, initial=initial)
         self.fields |= {name: _field(setting) for name, setting in SETTINGS.items()}
         for name, at in product(BOUNDS, range(4)):
