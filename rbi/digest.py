@@ -11,7 +11,7 @@ from core.errors import Refused
 from plants.access import plants_of
 from rbi.comparison import Comparison, compare, earlier
 from rbi.lapses import lapsed
-from rbi.models import Assessment
+from rbi.models import Assessment, Deferral
 from rbi.summary import totals
 from rbi.wording import INVENTED
 
@@ -28,15 +28,18 @@ def mail_digest(progress: jobs.Progress, key: int) -> str:
     readers = plant.schedule.readers.exclude(email="")
     addresses = [user.email for user in readers if plants_of(user).filter(pk=plant.pk).exists()]
     if addresses and before and (found := compare(before, assessment, MOST_LISTED)).count:
+        ended = lapsed(assessment, assessment.assessed_on)
         subject = " ".join(f"{plant}: {found.worse} worse, of {found.count} that moved".split())
+        if ended:
+            subject += f"; {len(ended)} deferral{'s' * (len(ended) > 1)} lapsed"
         try:
-            EmailMessage(subject, _body(assessment, found, link), to=addresses).send()
+            EmailMessage(subject, _body(assessment, found, ended, link), to=addresses).send()
         except (SMTPException, OSError) as error:
             raise Refused(f"The mail was not sent: {error}") from None
     return link
 
 
-def _body(assessment: Assessment, found: Comparison, link: str) -> str:
+def _body(assessment: Assessment, found: Comparison, ended: dict[Deferral, str], link: str) -> str:
     counts = totals(assessment, assessment.assessed_on)
     paragraphs = [
         INVENTED * assessment.invented,
@@ -44,8 +47,9 @@ def _body(assessment: Assessment, found: Comparison, link: str) -> str:
         f"{counts['too_thin']}. Overdue: {counts['overdue']}. "
         f"Not assessed: {counts['not_assessed']}.",
         *(
-            f"The deferral of {deferral} does not hold. {why} Its orders keep that date for now."
-            for deferral, why in lapsed(assessment, assessment.assessed_on).items()
+            f"The deferral of {deferral} does not hold. {why} "
+            "Its orders keep the deferred date until this draft is approved."
+            for deferral, why in ended.items()
         ),
         " ".join(found.general),
         *(f"{move.tag}: {move.what}\n  {move.why}".strip() for move in found.moves),
