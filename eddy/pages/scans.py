@@ -38,8 +38,13 @@ def listing(request: HttpRequest, plant_id: int) -> HttpResponse:
         for status in Indication.Status.values
     }
     scans = plant.scans.select_related("segment", "calibration").defer("matrices")
-    listed = Paginator(scans.annotate(**counts).order_by("-date", "-id"), LISTED)
-    context = {"plant": plant, "section": "scans", "page": listed.get_page(request.GET.get("page"))}
+    scans = scans.annotate(**counts).prefetch_related("indications").order_by("-date", "-id")
+    listed = Paginator(scans, LISTED).get_page(request.GET.get("page"))
+    rows = [
+        (scan, len(scan.warnings) + sum(len(each.doubts) for each in scan.indications.all()))
+        for scan in listed
+    ]
+    context = {"plant": plant, "section": "scans", "page": listed, "rows": rows}
     context["has_known"] = plant.scans.exclude(known_flaws=[]).exists()
     return render(request, "eddy/scans.html", context)
 

@@ -9,6 +9,7 @@ from django.utils.cache import patch_cache_control
 
 from core import systems
 from core.charts import render_svg
+from eddy.models import Indication, Scan
 from forecasting.engine.methods import METHODS
 from rbi import charts, steps
 from rbi.engine.assessment.glossary import MECHANISMS
@@ -26,6 +27,9 @@ def page(request: HttpRequest, plant_id: int, key: int) -> HttpResponse:
     if not (segment or result):
         raise Http404
     context = seen.context("segments", segment=segment, result=result, key=key)
+    if segment and seen.is_current:
+        unreviewed = Scan.objects.filter(segment=key, indications__status=Indication.Status.OPEN)
+        context["unreviewed"] = unreviewed.values_list("pk", "name").distinct()
     if result:
         record, flags = result.inputs.record, result.assessment.glossary["flags"]
         locations = [
