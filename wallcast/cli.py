@@ -20,7 +20,7 @@ Wallcast plans risk-based inspection of plant piping.
 
   wallcast serve [--demo]            run the site
   wallcast load PLANT FILE           load a line list, readings or inspections
-  wallcast withdraw PLANT            take back a load
+  wallcast withdraw PLANT FILE       take back a load
   wallcast review PLANT              list doubtful readings and names
   wallcast assess PLANT              work out risk and due dates
   wallcast plan PLANT [--out FILE]   list or export the inspection plan
@@ -49,25 +49,28 @@ def main() -> None:
     import django
     from django.core.exceptions import ImproperlyConfigured
     from django.core.management import execute_from_command_line
+    from django.db import OperationalError
 
     from core import __version__
-    from core.commands import EXIT_REFUSED
+    from core.commands import EXIT_FAILED, EXIT_REFUSED
     from core.database import prepare_database, prepare_home
     from core.errors import Refused
+    from core.keepalive import watch_connections
 
     command = sys.argv[1] if len(sys.argv) > 1 else "--help"
-    if command in {"--help", "-h"}:
-        print(USAGE)
-        return
-    if command in {"--version", "version"}:
-        print(__version__)
-        return
     try:
+        if command in {"--help", "-h"}:
+            print(USAGE, flush=True)
+            return
+        if command in {"--version", "version"}:
+            print(__version__)
+            return
         # What is imported stays for good, so searching it for garbage only slows the start.
         gc.disable()
         django.setup()
         gc.freeze()
         gc.enable()
+        watch_connections()
         if command in DJANGO_DATABASE_COMMANDS:
             prepare_database()
         elif command in DJANGO_SCHEMA_COMMANDS:
@@ -76,6 +79,9 @@ def main() -> None:
     except (Refused, ImproperlyConfigured) as refusal:
         print(refusal, file=sys.stderr)
         sys.exit(EXIT_REFUSED)
+    except OperationalError as error:
+        print(f"The database cannot be used: {error}", file=sys.stderr)
+        sys.exit(EXIT_FAILED)
     except BrokenPipeError:
         # The reader, such as `head`, has had enough. Python would complain again on exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
