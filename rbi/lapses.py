@@ -7,7 +7,8 @@ import numpy as np
 
 from core.units import DAYS_PER_YEAR
 from rbi.engine.assessment.glossary import DUE_REASONS
-from rbi.engine.assessment.schedule import REMEASURE_DAYS, RISK_GROWTH_BORNE, UNDEFERRABLE
+from rbi.engine.assessment.inputs import day_of
+from rbi.engine.assessment.schedule import UNDEFERRABLE, deferral_faults
 from rbi.models import Assessment, Deferral, SegmentResult
 
 
@@ -23,22 +24,30 @@ def objection(result: SegmentResult, deferral: Deferral) -> str:
     """Say why a result forbids a deferral, by the rules that the next assessment will apply."""
     if not (result.working and result.due_on):
         return "It could not be assessed, so its risk is unknown."
-    limits, until = result.working["limits"], deferral.until.isoformat()
-    for rule in UNDEFERRABLE:
-        if limits.get(rule):
-            return f"{DUE_REASONS[rule]}: that cannot be deferred."
-    if result.due_on >= deferral.until:
+    dates, until_day = result.working["limits"], day_of(deferral.until)
+    limits = {rule: day_of(date.fromisoformat(on)) if on else np.inf for rule, on in dates.items()}
+    comparable = deferral.risk_unit == result.assessment.risk_unit
+    faults = deferral_faults(
+        limits,
+        due_day=day_of(result.due_on),
+        first_due_day=day_of(deferral.first_due_on),
+        until_day=until_day,
+        over_target=result.above_target or limits["target"] < until_day,
+        risk=risk_on(result, deferral.until),
+        accepted_risk=deferral.risk_when_done if comparable else -np.inf,
+    )
+    fault = next((rule for rule, broken in faults.items() if broken), None)
+    if fault in UNDEFERRABLE:
+        return f"{DUE_REASONS[fault]}: that cannot be deferred."
+    if fault is None or result.due_on >= deferral.until:
         return ""
-    if (spent := limits["minimum_wall"]) and spent < until:
-        return f"Its wall reaches its minimum on {spent}, so it cannot wait so long."
-    if (deferral.first_due_on - result.due_on).days > REMEASURE_DAYS:
+    if fault == "minimum_wall":
+        return f"Its wall reaches its minimum on {dates[fault]}, so it cannot wait so long."
+    if fault == "due_earlier":
         return f"It was due on {result.due_on}, earlier than was known."
-    if result.above_target or (limits["target"] or until) < until:
-        if deferral.risk_unit != result.assessment.risk_unit:
-            return "It is over target, and its risk was accepted in other terms."
-        if risk_on(result, deferral.until) > RISK_GROWTH_BORNE * deferral.risk_when_done:
-            return "Its risk is over target, and over twice what was accepted."
-    return ""
+    if not comparable:
+        return "It is over target, and its risk was accepted in other terms."
+    return "Its risk is over target, and over twice what was accepted."
 
 
 def objections(assessment: Assessment, deferrals: Iterable[Deferral]) -> dict[Deferral, str]:

@@ -1,6 +1,8 @@
 """Each segment's due date, and its reason."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -100,15 +102,42 @@ def check_deferrals(
     `measure` is each segment's consequence. A what-if has no `deferred_from` or `deferred_risk`.
     """
     wanted = segments.deferred_day > np.maximum(dates.due_day, dates.days[0] - 1)
-    findings = np.isfinite([dates.limits[rule] for rule in UNDEFERRABLE]).any(axis=0)
-    void = findings | (dates.due_day < segments.deferred_from - REMEASURE_DAYS)
-    void |= segments.deferred_from.notna() & (dates.limits["minimum_wall"] < segments.deferred_day)
     then = outlook.at(np.fmax(segments.deferred_day.to_numpy(), dates.days[0])[:, np.newaxis])
-    riskier = then.pof_per_yr[:, 0] * measure > RISK_GROWTH_BORNE * segments.deferred_risk
-    void |= riskier & (targets.shares(then)[..., 0] > 1).any(axis=0)
+    faults = deferral_faults(
+        dates.limits,
+        due_day=dates.due_day,
+        first_due_day=segments.deferred_from.to_numpy(),
+        until_day=segments.deferred_day.to_numpy(),
+        over_target=(targets.shares(then)[..., 0] > 1).any(axis=0),
+        risk=then.pof_per_yr[:, 0] * measure,
+        accepted_risk=segments.deferred_risk.to_numpy(),
+    )
+    void = np.any(list(faults.values()), axis=0)
     notes.flag("deferral_void", segments.index[wanted & void])
     notes.flag("deferred", segments.index[wanted & ~void])
     segments["deferred_day"] = segments.deferred_day.where(wanted & ~void)
+
+
+def deferral_faults(
+    limits: Mapping[str, Any],
+    *,
+    due_day: Any,
+    first_due_day: Any,
+    until_day: Any,
+    over_target: Any,
+    risk: Any,
+    accepted_risk: Any,
+) -> dict[str, Any]:
+    """Tell which rules a deferral breaks, the gravest first. Values are numbers or arrays.
+
+    `over_target` and `risk` are as of `until_day`.
+    """
+    return {
+        **{rule: np.isfinite(limits.get(rule, np.inf)) for rule in UNDEFERRABLE},
+        "minimum_wall": np.isfinite(first_due_day) & (limits["minimum_wall"] < until_day),
+        "due_earlier": due_day < first_due_day - REMEASURE_DAYS,
+        "risk": over_target & (risk > RISK_GROWTH_BORNE * accepted_risk),
+    }
 
 
 def _wall_limits(cmls: pd.DataFrame, alarm_day: Array) -> pd.DataFrame:
