@@ -4,6 +4,7 @@ import gc
 from importlib import import_module
 from pathlib import Path
 
+import hypothesis
 import pytest
 from django.apps import apps
 from django.core.management.color import no_style
@@ -14,14 +15,18 @@ from api.models import Stamp
 from core.reader.options import Options
 from plants.loading.load import load_file
 from plants.models import Material, Plant
+from tests.database import undone
 
 SAMPLES = Path(__file__).parent / "samples"
 EMPTIES = pytest.StashKey()
 REAL_DATA = Path(__file__).parents[2] / "shared" / "data"
 # These start first, so that no worker is left alone with one at the end.
 LONGEST = ("test_routes.py", "test_installed.py", "test_crashes.py", "test_access.py")
+LONGEST += ("test_plan_properties.py", "test_cracks.py", "test_planning.py", "test_upgrade.py")
 SAMPLE_TABLES = "Plant Circuit Segment Technique Cml Load Reading Inspection Doubt"
 _sample_rows = {}
+hypothesis.settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
+hypothesis.settings.load_profile("repeatable")
 
 
 def pytest_addoption(parser):
@@ -87,9 +92,26 @@ def load(db):
     return load
 
 
+@pytest.fixture(scope="module")
+def shared_load(django_db_setup, django_db_blocker):
+    """Return a function that loads into the plant "north", which lasts until the file ends.
+
+    Each test runs in a savepoint, so what it changes is undone.
+    """
+
+    def load(content):
+        load_file("north", content.encode(), "file.csv", Options(), by="test")
+        return Plant.objects.get(name="north")
+
+    with django_db_blocker.unblock(), undone():
+        yield load
+
+
 @pytest.fixture
 def plant(load):
-    """The sample plant is loaded once, and copied for later tests."""
+    """Return the plant that the file's tests share, or else a copy of the sample plant."""
+    if shared := Plant.objects.filter(name="north").first():
+        return shared
     if _sample_rows:
         for model, rows in _sample_rows.items():
             model.objects.bulk_create(model(**row) for row in rows)

@@ -1,10 +1,8 @@
-from contextlib import contextmanager
 from functools import cache
 
 import httpx
 from django.contrib.auth.models import User
 from django.core.handlers.wsgi import WSGIHandler
-from django.db import transaction
 
 from core.tokens import issue_token
 from plants.roles import set_role
@@ -31,10 +29,3 @@ def client_of(token):
 def causes(response):
     """Return each problem of an error as (item, field)."""
     return [(each["item"], each["field"]) for each in response.json()["problems"]]
-
-
-@contextmanager
-def undone():
-    with transaction.atomic():
-        yield
-        transaction.set_rollback(True)

@@ -2,11 +2,12 @@
 
 import pytest
 from django.core import signals
-from django.db import close_old_connections, transaction
+from django.db import close_old_connections
 
 from api import limits
 from tests.api.clients import client_of, new_token
 from tests.api.world import build_world
+from tests.database import undone
 
 
 @pytest.fixture(autouse=True)
@@ -28,14 +29,5 @@ def api(db):
 
 @pytest.fixture(scope="module")
 def world(django_db_setup, django_db_blocker):
-    with django_db_blocker.unblock():
-        outer = transaction.atomic()
-        outer.__enter__()
-    try:
-        with django_db_blocker.unblock():
-            built = build_world()
-        yield built
-    finally:
-        with django_db_blocker.unblock():
-            transaction.set_rollback(True)
-            outer.__exit__(None, None, None)
+    with django_db_blocker.unblock(), undone():
+        yield build_world()

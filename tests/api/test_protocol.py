@@ -1,8 +1,8 @@
 """Tokens, limits, errors, ETags and idempotency keys."""
 
 import re
-from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
+from functools import partial
 
 import pytest
 from django.contrib.staticfiles import finders
@@ -15,6 +15,7 @@ from api.models import Replay
 from api.resources.plants import Plants
 from plants.models import Circuit, Plant
 from tests.api.clients import client_of, new_token
+from tests.database import in_threads
 
 KEY = {"Idempotency-Key": "first"}
 JSON = {"Content-Type": "application/json"}
@@ -149,14 +150,7 @@ def test_of_writes_at_once_with_one_key_or_one_etag_only_one_takes_effect():
     token, plant = new_token("administrator", is_superuser=True), Plant.objects.create(name="north")
 
     def at_once(send):
-        def one(number):
-            try:
-                return send(client_of(token), number)
-            finally:
-                connection.close()
-
-        with ThreadPoolExecutor(4) as pool:
-            return list(pool.map(one, range(4)))
+        return in_threads(*(partial(send, client_of(token), number) for number in range(4)))
 
     body = {"plant": plant.pk, "name": "New"}
     made = at_once(lambda client, _: client.post("circuits/", json=body, headers=KEY))

@@ -72,7 +72,7 @@ def test_a_patch_keeps_what_it_does_not_name(api, cml):
     assert api.get("segments/?external_id=FL-7").json()["results"] == [before | changes]
 
 
-def test_another_plants_record_is_refused_as_one_that_does_not_exist(plant, cml):
+def test_another_plants_record_is_refused_as_one_that_does_not_exist(plant):
     south = Plant.objects.create(name="south")
     hidden = south.circuits.create(name="Hidden"), south.segments.create(tag="Hidden")
     client = client_of(new_token("engineer", plant, "engineer"))
@@ -85,7 +85,7 @@ def test_another_plants_record_is_refused_as_one_that_does_not_exist(plant, cml)
         assert (real.status_code, real.json()) == (400, absent.json())
     for change in ({"name": "south"}, {"name": "east"}, {"invented": True}):
         assert client.patch(f"plants/{plant.pk}/", json=change).status_code == 403
-    assert {each["kind"] for each in client.get("changes/").json()["results"]} == set()
+    assert client.get("changes/").json()["results"] == []
 
 
 def test_a_bulk_write_reports_every_fault_and_stores_nothing(api, plant, cml):

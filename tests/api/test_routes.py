@@ -18,7 +18,8 @@ from schemathesis import GenerationMode
 from api.document import openapi
 from api.urls import RESOURCES
 from tests.api.calls import REGISTER, Call, calls
-from tests.api.clients import application, client_of, undone
+from tests.api.clients import application, client_of
+from tests.database import undone
 
 pytestmark = pytest.mark.usefixtures("db")
 LADDER = ["viewer", "inspector", "engineer", "approver", "administrator"]
@@ -32,7 +33,10 @@ def _no_other_system(monkeypatch):
 
 @cache
 def schema():
-    return schemathesis.openapi.from_dict(json.loads(openapi()))
+    document = schemathesis.openapi.from_dict(json.loads(openapi()))
+    document.app = application()
+    document.config.generation.update(with_security_parameters=False)
+    return document
 
 
 def operations():
@@ -169,16 +173,11 @@ def test_schemathesis_finds_no_server_error_and_no_departure_from_the_document(w
         checks.negative_data_rejection,
     ]
     known, token = calls(world), {"Authorization": f"Token {world.tokens['administrator']}"}
-    app = schemathesis.openapi.from_dict(json.loads(openapi()))
-    app.app = application()
-    app.config.generation.update(with_security_parameters=False)
 
     def fuzz(operation, call):
         @seed(1)
         @settings(
             max_examples=LONG_RUN or 2,
-            database=None,
-            deadline=None,
             phases=[Phase.generate],
             suppress_health_check=list(HealthCheck),
         )
@@ -195,7 +194,7 @@ def test_schemathesis_finds_no_server_error_and_no_departure_from_the_document(w
     for name, method, path in operations():
         if LONG_RUN or not (repeats_another(name, mode) or takes_nothing(method, path)):
             try:
-                fuzz(app[path][method], known.get(name, Call("viewer")))
+                fuzz(schema()[path][method], known.get(name, Call("viewer")))
             except Unsatisfiable:
                 # An operation that takes nothing has no wrong input.
                 assert mode.is_negative, name

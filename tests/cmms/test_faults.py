@@ -3,7 +3,7 @@
 import threading
 
 import pytest
-from django.db import connection, transaction
+from django.db import connection
 
 from cmms import outbox
 from cmms.channel import Channel
@@ -11,6 +11,7 @@ from cmms.exchanging import exchange
 from cmms.models import Message, Order
 from cmms.orders import failing_count
 from tests.cmms.conftest import connect, day
+from tests.database import undone
 
 
 class Killed(BaseException):
@@ -87,21 +88,19 @@ def test_a_search_that_fails_makes_no_order(plan, cmms, later):
 
 
 def test_a_restored_backup_finds_its_orders_and_lends_no_reference_to_other_work(plan, cmms, later):
-    with transaction.atomic():
+    with undone():
         plan({"P-1": 10})
         later()
-        transaction.set_rollback(True)
     plan({"P-2": 10, "P-1": 15})
     later()
     assert each_is_there_once(cmms) and cmms.dates() == [str(day(15)), str(day(10))]
 
 
 def test_a_restored_backup_does_not_take_last_rounds_order_for_this_one(plan, maximo, load, later):
-    with transaction.atomic():
+    with undone():
         plan({"P-1": 10})
         later()
         maximo.move("closed")
-        transaction.set_rollback(True)
     load(f"segment,cml,date,thickness_mm\nP-1,1,{day()},7")
     later(days=700)
     plan({"P-1": 10})

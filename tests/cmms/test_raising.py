@@ -1,7 +1,6 @@
 """Which orders a plan raises, and what ends them."""
 
 import pytest
-from django.db import transaction
 
 from cmms.models import Connection, Message, Order
 from cmms.orders import Measured, complete
@@ -12,6 +11,7 @@ from plants.models import Cml, Inspection, Reading, Sensor
 from plants.review.names import merge
 from rbi.approving import approve
 from tests.cmms.conftest import day
+from tests.database import undone
 
 READ = [Measured("1", 7.0), Measured("2", 7.1)]
 
@@ -31,10 +31,9 @@ def test_only_an_approved_plan_raises_orders_and_only_within_the_horizon(plan, l
 
 
 def test_an_approval_that_is_rolled_back_leaves_no_order_and_no_message(plan, receiver):
-    with transaction.atomic():
+    with undone():
         plan({"P-1": 10})
         assert Message.objects.count() == 1
-        transaction.set_rollback(True)
     assert not Order.objects.exists() and not Message.objects.exists()
 
 

@@ -100,7 +100,7 @@ def test_a_deferral_moves_the_order_and_a_work_pack_completes_it(line, load, lat
     assert "0042" in everything and maximo.secret not in everything and sealed not in everything
 
 
-def test_stripping_with_no_reading_does_not_undo_the_loss_and_says_so(line, load, later, site):
+def test_stripping_with_no_reading_does_not_undo_the_loss_and_says_so(line, load, site):
     def lost():
         result = assess(plant, by="engineer").results.get()
         return "outside_under_minimum" in result.flags, result.risk

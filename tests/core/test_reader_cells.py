@@ -152,3 +152,8 @@ def test_a_tick_is_not_taken_for_an_empty_cell(cell):
 @pytest.mark.parametrize("cell", ["'-20", '="-20"'])
 def test_a_number_that_was_kept_as_text_is_read(cell):
     assert column("temp_c", cell).columns["temp_c"] == [-20]
+
+
+@pytest.mark.parametrize(("name", "cell"), [("wall_mm", "11/2"), ("pressure_kpag", "10/16")])
+def test_two_numbers_with_a_slash_are_not_always_a_fraction(name, cell):
+    assert "not a number" in column(name, cell).problems[0].cause

@@ -1,12 +1,14 @@
-"""Formats, encodings and separators."""
+"""Formats, encodings, separators and limits."""
 
 import io
-from datetime import date
+import zipfile
+from datetime import date, time
 
 import pytest
 import xlsxwriter
 
 from core.errors import Refused
+from core.reader import limits
 from core.reader.sheets import read_sheets
 from tests.core.tables import HEADER, read, workbook
 
@@ -93,3 +95,57 @@ def test_a_cell_that_is_merged_down_a_column_counts_in_each_row():
     table = read(out.getvalue())
     assert table.columns["segment"] == ["P-1", "P-2", "P-3", "P-4"]
     assert table.columns["toxic"] == ["H2S", "H2S", "H2S", None]
+
+
+def test_an_error_in_a_workbook_is_a_fault_and_not_an_empty_cell():
+    out = io.BytesIO()
+    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
+        sheet = book.add_worksheet("A & B")
+        sheet.write_row("A1", ["segment", "nps", "wall_mm"])
+        sheet.write_row("A2", ["P", 8])
+        sheet.write_formula("C2", "=1/0", None, "#DIV/0!")
+    [problem] = read(out.getvalue()).problems
+    assert (problem.row, problem.column, "#DIV/0!" in problem.cause) == (2, "wall_mm", True)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"),
+    [
+        ("gbk", "常压塔顶油气管线"),
+        ("cp949", "상압증류탑 상부 배관 두께 측정 위치 엘보"),
+        ("cp950", "常壓塔頂油氣管線"),
+        ("cp1251", "Трубопровод пара"),
+        ("cp1252", "Größe – Tubulação ±5°"),
+    ],
+)
+def test_a_code_page_is_told_by_its_everyday_characters(encoding, name):
+    assert read(f"segment,circuit\nP-1,{name}".encode(encoding)).columns["circuit"] == [name]
+
+
+def test_text_that_makes_sense_in_two_code_pages_is_not_guessed():
+    with pytest.raises(Refused, match=r'"배관" in cp949.*--encoding'):
+        read("segment,circuit\nP-1,배관".encode("cp949"))
+
+
+def test_one_far_cell_does_not_take_all_the_memory():
+    out = io.BytesIO()
+    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.write("A1", "segment")
+        sheet.write("XFD1048576", time(12))
+    with pytest.raises(Refused, match="60,000,000 cells"):
+        read(out.getvalue())
+
+
+def test_too_many_rows_are_refused():
+    with pytest.raises(Refused, match="5,000,000 rows"):
+        read(b"segment\n" + b"P\n" * 5_000_000)
+
+
+def test_a_workbook_that_unpacks_too_far_is_refused(monkeypatch):
+    monkeypatch.setattr(limits, "MOST_UNPACKED_BYTES", 1000)
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/sheet.xml", " " * 1001)
+    with pytest.raises(Refused, match="unpacks"):
+        read(out.getvalue())

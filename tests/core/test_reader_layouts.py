@@ -3,6 +3,7 @@
 import pytest
 
 from core.errors import Refused
+from core.reader.advice import on_plain_page, on_upload_page
 from tests.core.tables import HEADER, read
 
 
@@ -76,3 +77,24 @@ def test_a_first_row_with_a_date_in_words_is_not_taken_for_help():
 def test_a_title_and_a_header_that_state_different_units_are_refused():
     with pytest.raises(Refused, match="title says in"):
         read(f"Units: in\n{HEADER}P,1,2020-01-01,1.25")
+
+
+@pytest.mark.parametrize("reword", [on_upload_page, on_plain_page])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "segment,cml,date,Wall,Actual\nP,1,2020-01-01,8,6",
+        "segment,When,Value\nP,2020-01-01,7",
+        "segment,wall\nP,0.5",
+        "segment,Pressure\nP,15",
+        "segment,in_service\nP,01/02/2020",
+        'segment,length_m\nP,"1,500"',
+    ],
+)
+def test_a_page_names_no_option_of_the_command(reword, text):
+    try:
+        [problem] = read(text).problems
+    except Refused as refusal:
+        [problem] = refusal.problems
+    assert "--" in problem.cause
+    assert "--" not in reword(problem.cause)

@@ -1,17 +1,11 @@
 """Wide tables, grids, headings on two rows, and what stands above a table."""
 
-import io
-import zipfile
-from datetime import date, time
+from datetime import date
 
 import pytest
-import xlsxwriter
 
 from core.errors import Refused
-from core.reader import limits
-from core.reader.advice import on_plain_page, on_upload_page
-from core.reader.free import FreeTable
-from tests.core.tables import column, read, workbook
+from tests.core.tables import read, workbook
 
 PLACE = {"segment": "P", "cml": "1", "date": "2024-03-19"}
 OLD, NEW = date(2020, 3, 1), date(2024, 3, 1)
@@ -204,89 +198,3 @@ def test_headings_on_two_rows_are_joined(headings):
         "temp_c": 20,
     }
     assert any("AMB" in warning and "20 °C" in warning for warning in table.warnings)
-
-
-def test_an_error_in_a_workbook_is_a_fault_and_not_an_empty_cell():
-    out = io.BytesIO()
-    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
-        sheet = book.add_worksheet("A & B")
-        sheet.write_row("A1", ["segment", "nps", "wall_mm"])
-        sheet.write_row("A2", ["P", 8])
-        sheet.write_formula("C2", "=1/0", None, "#DIV/0!")
-    [problem] = read(out.getvalue()).problems
-    assert (problem.row, problem.column, "#DIV/0!" in problem.cause) == (2, "wall_mm", True)
-
-
-@pytest.mark.parametrize(
-    ("encoding", "name"),
-    [
-        ("gbk", "常压塔顶油气管线"),
-        ("cp949", "상압증류탑 상부 배관 두께 측정 위치 엘보"),
-        ("cp950", "常壓塔頂油氣管線"),
-        ("cp1251", "Трубопровод пара"),
-        ("cp1252", "Größe – Tubulação ±5°"),
-    ],
-)
-def test_a_code_page_is_told_by_its_everyday_characters(encoding, name):
-    assert read(f"segment,circuit\nP-1,{name}".encode(encoding)).columns["circuit"] == [name]
-
-
-def test_text_that_makes_sense_in_two_code_pages_is_not_guessed():
-    with pytest.raises(Refused, match=r'"배관" in cp949.*--encoding'):
-        read("segment,circuit\nP-1,배관".encode("cp949"))
-
-
-@pytest.mark.parametrize(("name", "cell"), [("wall_mm", "11/2"), ("pressure_kpag", "10/16")])
-def test_two_numbers_with_a_slash_are_not_always_a_fraction(name, cell):
-    assert "not a number" in column(name, cell).problems[0].cause
-
-
-@pytest.mark.parametrize("units", ["mm,mV", "[in],(-)"])
-def test_a_free_table_passes_over_a_row_of_units(units):
-    table = FreeTable(f"size,signal\n{units}\n1.5,20\n2.5,30".encode())
-    assert table.numbers(table.find("size", "signal")).tolist() == [[1.5, 20], [2.5, 30]]
-
-
-def test_one_far_cell_does_not_take_all_the_memory():
-    out = io.BytesIO()
-    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
-        sheet = book.add_worksheet()
-        sheet.write("A1", "segment")
-        sheet.write("XFD1048576", time(12))
-    with pytest.raises(Refused, match="60,000,000 cells"):
-        read(out.getvalue())
-
-
-def test_too_many_rows_are_refused():
-    with pytest.raises(Refused, match="5,000,000 rows"):
-        read(b"segment\n" + b"P\n" * 5_000_000)
-
-
-def test_a_workbook_that_unpacks_too_far_is_refused(monkeypatch):
-    monkeypatch.setattr(limits, "MOST_UNPACKED_BYTES", 1000)
-    out = io.BytesIO()
-    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/sheet.xml", " " * 1001)
-    with pytest.raises(Refused, match="unpacks"):
-        read(out.getvalue())
-
-
-@pytest.mark.parametrize("reword", [on_upload_page, on_plain_page])
-@pytest.mark.parametrize(
-    "text",
-    [
-        "segment,cml,date,Wall,Actual\nP,1,2020-01-01,8,6",
-        "segment,When,Value\nP,2020-01-01,7",
-        "segment,wall\nP,0.5",
-        "segment,Pressure\nP,15",
-        "segment,in_service\nP,01/02/2020",
-        'segment,length_m\nP,"1,500"',
-    ],
-)
-def test_a_page_names_no_option_of_the_command(reword, text):
-    try:
-        [problem] = read(text).problems
-    except Refused as refusal:
-        [problem] = refusal.problems
-    assert "--" in problem.cause
-    assert "--" not in reword(problem.cause)

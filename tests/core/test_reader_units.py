@@ -72,10 +72,13 @@ def test_two_statements_of_a_unit_must_agree(text, unit):
         read(text, unit=unit)
 
 
-@pytest.mark.parametrize("text", ["segment,wall\nP,0.5", "All in inches\nsegment,wall\nP,1.5"])
-def test_walls_that_may_be_inches_wait_for_the_unit(text):
+@pytest.mark.parametrize(
+    ("text", "wall_mm"),
+    [("segment,wall\nP,0.5", 12.7), ("All in inches\nsegment,wall\nP,1.5", 38.1)],
+)
+def test_walls_that_may_be_inches_wait_for_the_unit(text, wall_mm):
     assert "--unit" in read(text).problems[0].cause
-    assert read(text, unit="in").columns["wall_mm"][0] in {12.7, 38.1}
+    assert read(text, unit="in").columns["wall_mm"] == [wall_mm]
 
 
 def test_a_wall_with_no_unit_is_mm_and_said_to_be():

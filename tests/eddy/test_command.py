@@ -1,10 +1,7 @@
-import io
-import json
-
 import eddy_scans as scans
 import numpy as np
 import pytest
-from django.core.management import CommandError, call_command
+from django.core.management import CommandError
 from django.urls import reverse
 
 from core.errors import Refused
@@ -12,18 +9,13 @@ from core.exports import write_xlsx
 from core.reader.options import Options
 from eddy.matrices import read_matrix
 from pod.models import Study
+from tests.commands import printed_json, refusal
 
 VALUES = np.random.default_rng(0).normal(size=(20, 18)).round(3)
 
 
 def text(separator=",", mark=".", values=VALUES):
     return "".join(separator.join(map(str, row)) + "\n" for row in values).replace(".", mark)
-
-
-def run(*words):
-    out = io.StringIO()
-    call_command(*map(str, words), "--json", stdout=out, stderr=io.StringIO())
-    return json.loads(out.getvalue())
 
 
 POSITIONS = "," + text(values=[range(18), *([n, *row] for n, row in enumerate(VALUES))])
@@ -58,17 +50,15 @@ def test_a_bad_value_is_refused_with_its_place(cell, row, column):
     [(text() + "1,2\n", "row 21: this row has 2"), ("1,2\n3,5\n", "smaller than the template")],
     ids=["ragged", "small"],
 )
-def test_a_bad_scan_is_refused(tmp_path, capsys, content, cause):
+def test_a_bad_scan_is_refused(tmp_path, content, cause):
     (tmp_path / "bad.csv").write_text(content)
-    with pytest.raises(SystemExit) as stop:
-        call_command("eddy", "cracks", str(tmp_path / "bad.csv"), "--pitch", "1")
-    error = capsys.readouterr().err
-    assert stop.value.code == 2 and "bad.csv" in error and cause in error
+    error = refusal("eddy", "cracks", tmp_path / "bad.csv", "--pitch", 1)
+    assert "bad.csv" in error and cause in error
 
 
 def test_the_pitch_is_needed():
     with pytest.raises(CommandError, match="--pitch"):
-        run("eddy", "fibres", "scan.csv")
+        printed_json("eddy", "fibres", "scan.csv")
 
 
 def test_known_flaws_make_a_pod_study_with_their_misses(tmp_path, site, plant):
@@ -81,12 +71,12 @@ def test_known_flaws_make_a_pod_study_with_their_misses(tmp_path, site, plant):
     scan, known, table = (tmp_path / name for name in ("scan.txt", "known.csv", "pod.csv"))
     np.savetxt(scan, values)
     known.write_text("\n".join(rows))
-    run("eddy", "cracks", scan, "--pitch", 1, "--known", known, "--pod-out", table)
+    printed_json("eddy", "cracks", scan, "--pitch", 1, "--known", known, "--pod-out", table)
     hits = [line.split(",")[5] for line in table.read_text().splitlines()[1:]]
     assert len(hits) == 30 and hits[:3] == ["0"] * 3 and hits[-3:] == ["1"] * 3
     common = table, "--size", "depth_mm"
-    by_hits = run("pod", "hitmiss", *common, "--outcome", "found", "--log", "size")
-    by_signal = run("pod", "signal", *common, "--response", "signal", "--threshold", 1)
+    by_hits = printed_json("pod", "hitmiss", *common, "--outcome", "found", "--log", "size")
+    by_signal = printed_json("pod", "signal", *common, "--response", "signal", "--threshold", 1)
     assert 0.2 < by_hits["a50"] < 1 and 0.2 < by_signal["a50"] < 1
 
     with table.open("rb") as file:

@@ -1,20 +1,17 @@
-import io
-import json
 import re
 
-import eddy_scans as scans
-import numpy as np
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.core.management import call_command
 from django.urls import reverse
 
 from core.models import Change
 from eddy.demo import add_scans
-from eddy.examples import example
+from eddy.examples import PITCH_MM, example
 from eddy.models import Scan
 from plants.editing import delete_plant, delete_record
 from plants.models import Inspection, Plant
+from tests.commands import printed_json
+from tests.eddy.scanned import two_cracks
 
 CONFIRM = {"action": "confirm", "mechanism": "cracking"}
 WITHDRAW = {"action": "dismiss", "reason": "A grinding mark"}
@@ -24,23 +21,12 @@ def upload(name):
     return SimpleUploadedFile(f"{name}.csv", example(name).data)
 
 
-def two_cracks():
-    """Return a small invented scan, which is quicker to search than the example."""
-    x, y = scans.plane((40, 28), 0.5)
-    values = scans.noise(np.random.default_rng(0), x.shape)
-    for crack in (scans.Crack(11, 14, 12, 70), scans.Crack(29, 14, 10, -30)):
-        values += scans.with_height(scans.drawn(x, y, crack), 5)
-    out = io.BytesIO()
-    np.savetxt(out, values, "%.2f", ",")
-    return SimpleUploadedFile("weld.csv", out.getvalue())
-
-
 @pytest.fixture
 def send(site, plant):
     def send(**changes):
-        given = {"name": "W-1", "date": "2025-06-01", "pitch_mm": 0.5, "false_call_pct": 1}
+        given = {"name": "W-1", "date": "2025-06-01", "pitch_mm": PITCH_MM, "false_call_pct": 1}
         given |= {"segment": plant.segments.get(tag="P-101").pk}
-        given |= {"file": two_cracks()}
+        given |= {"file": SimpleUploadedFile("weld.csv", two_cracks().data)}
         return site.post(reverse("scan_new", args=[plant.pk, "cracks"]), given | changes)
 
     return send
@@ -53,11 +39,8 @@ def addresses(send):
 
 
 def assessed():
-    out = io.StringIO()
-    call_command(
-        "assess", "north", "--on", "2026-03-01", "--json", stdout=out, stderr=io.StringIO()
-    )
-    return next(s for s in json.loads(out.getvalue())["segments"] if s["segment"] == "P-101")
+    segments = printed_json("assess", "north", "--on", "2026-03-01")["segments"]
+    return next(each for each in segments if each["segment"] == "P-101")
 
 
 def test_a_confirmed_crack_makes_its_segment_due_until_it_is_withdrawn(site, addresses):

@@ -1,7 +1,6 @@
 """The burst formulas, alone and through `wallcast calc burst`."""
 
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,8 +11,9 @@ from pytest import approx
 from core.errors import Refused
 from forecasting.engine import burst
 from rbi.calc import calculate_file
+from tests.rbi.calculating import read_cases
 
-CASES = json.loads((Path(__file__).parents[1] / "cases" / "burst.json").read_text())
+CASES = read_cases("burst")
 PIPE = {"od_mm": 210, "wall_mm": 10, "depth_mm": 5, "yield_mpa": 240, "tensile_mpa": 420}
 
 

@@ -1,16 +1,13 @@
 """EMAR's warnings and refusals, and `wallcast emar`. Every spectrum is invented."""
 
-import json
-from io import StringIO
-
 import numpy as np
 import pytest
-from django.core.management import call_command
 from pytest import approx
 
 from core.errors import Refused
 from forecasting.engine.emar import measure
-from tests.forecasting.test_emar_simulated import SWEEP, spectrum
+from tests.commands import printed_json
+from tests.forecasting.spectra import SWEEP, spectrum
 
 
 @pytest.fixture
@@ -23,9 +20,7 @@ def emar(tmp_path):
     def run(header, frequency, amplitude, *flags):
         rows = (f"{f},{a}" for f, a in zip(frequency, amplitude, strict=True))
         (tmp_path / "sweep.csv").write_text("\n".join([header, *rows]))
-        output = StringIO()
-        call_command("emar", str(tmp_path / "sweep.csv"), "--json", *flags, stdout=output)
-        return json.loads(output.getvalue())
+        return printed_json("emar", tmp_path / "sweep.csv", *flags)
 
     return run
 

@@ -5,15 +5,9 @@ import pytest
 from pytest import approx
 from scipy import integrate, stats
 
-from forecasting.engine.failure import Pipes, burst_chance
+from forecasting.engine.failure import burst_chance
 from forecasting.engine.forecast import Forecast
-
-OD, WALL, TENSILE = 219.1, 12.7, 414
-
-
-def pipe(model, pressure=8.0, length=np.inf, beta=0.15, count=1):
-    values = (model, OD, WALL, length, 241.0, TENSILE, pressure, beta)
-    return Pipes(*(np.full(count, value) for value in values))
+from tests.forecasting.pipes import OD, TENSILE, WALL, pipe
 
 
 def normal(mean, sd, rate=0.0, rate_sd=0.0):

@@ -1,13 +1,13 @@
 """`wallcast forecast`."""
 
-import json
 import re
-from io import BytesIO, StringIO, TextIOWrapper
+from io import BytesIO, TextIOWrapper
 
 import pytest
 from django.core.management import call_command
 from pytest import approx
 
+from tests.commands import printed_json
 from tests.conftest import SAMPLES
 
 HEADER = "cml,date,thickness_mm\n"
@@ -17,9 +17,7 @@ HEADER = "cml,date,thickness_mm\n"
 def run(tmp_path):
     def run(text, *options):
         (tmp_path / "readings.csv").write_text(text)
-        out = StringIO()
-        call_command("forecast", str(tmp_path / "readings.csv"), "--json", *options, stdout=out)
-        return json.loads(out.getvalue())["cmls"]
+        return printed_json("forecast", tmp_path / "readings.csv", *options)["cmls"]
 
     return run
 

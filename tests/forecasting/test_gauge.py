@@ -70,7 +70,7 @@ def test_every_fit_that_passes_can_be_stored():
     }
     for name, ends in limits.items():
         for value in ends:
-            Technique._meta.get_field(name).run_validators(value)
+            assert Technique._meta.get_field(name).clean(value, None) == value
 
 
 def test_pairs_are_read_under_common_headers_and_in_inches():

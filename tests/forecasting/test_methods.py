@@ -12,11 +12,9 @@ from forecasting.engine.failure import burst_chance
 from forecasting.engine.histories import make_histories
 from forecasting.engine.methods import METHODS, band, forecast
 from forecasting.engine.sequential import update
-from tests.forecasting.test_failure import pipe
+from tests.forecasting.pipes import pipe
 
-repeatable = settings(
-    derandomize=True, deadline=None, database=None, max_examples=40, phases=[Phase.generate]
-)
+few = settings(max_examples=40, phases=[Phase.generate])
 readings = st.lists(
     st.tuples(st.integers(0, 3), st.integers(0, 12_000), st.floats(0.5, 30)),
     min_size=1,
@@ -79,7 +77,7 @@ def test_a_backtest_never_sees_what_it_hides():
 
 
 @pytest.mark.parametrize("method", METHODS)
-@repeatable
+@few
 @given(readings)
 def test_the_forecast_never_rises_and_the_chances_never_fall(method, rows):
     found = forecast(make_histories(*zip(*rows, strict=True), circuit=0), method)
@@ -96,7 +94,7 @@ def test_the_forecast_never_rises_and_the_chances_never_fall(method, rows):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@repeatable
+@few
 @given(readings, st.randoms())
 def test_the_order_of_the_readings_changes_nothing(method, rows, random):
     first, second = (

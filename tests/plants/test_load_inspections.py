@@ -65,3 +65,9 @@ def test_a_file_that_takes_back_found_cracks_says_so(plant, load):
     text = "segment,date,mechanism,cracks\nP-101,2025-01-02,amine,"
     load(f"{text}found")
     assert "P-101 on 2025-01-02: cracks from found to none" in load(f"{text}none").warnings[0]
+
+
+def test_a_look_for_cracks_that_does_not_say_what_it_found_is_pointed_out(plant, load):
+    rows = "P-101,2025-01-01,caustic,\nS-301,2025-01-01,caustic,none\nG-201,2025-01-01,cui,"
+    warnings = load(f"segment,date,mechanism,cracks\n{rows}").warnings
+    assert warnings == ["Row 2: cracks is blank, which counts as none found."]

@@ -6,7 +6,6 @@ from contextlib import suppress
 from datetime import date
 
 import pytest
-from django.db import transaction
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
@@ -16,10 +15,8 @@ from core.reader.free import FreeTable
 from plants.models import Cml, Load, Plant, Reading, Segment
 from tests.conftest import SAMPLES
 from tests.core.tables import read, workbook
+from tests.database import undone
 
-SEEDED = settings(
-    derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
-)
 COLUMNS = ["segment", "cml", "date", "thickness_mm"]
 AWKWARD = ["=1+1", "<b>", "003", "1E3", "1-2", "0", "-5", "@A1", '6"-P', "a;b", "a,b", "N/A", "管"]
 NAMES = st.sampled_from(AWKWARD) | st.text('abcXYZ019-_/.,;"=+é', min_size=1, max_size=8)
@@ -47,7 +44,7 @@ def damaged(draw):
 
 
 @pytest.mark.parametrize("write", [write_csv, write_xlsx])
-@settings(SEEDED, max_examples=60)
+@settings(suppress_health_check=list(HealthCheck), max_examples=60)
 @given(rows=ROWS)
 def test_what_we_export_we_read_back(write, rows):
     table = read(write(COLUMNS, rows))
@@ -56,19 +53,18 @@ def test_what_we_export_we_read_back(write, rows):
     assert table.columns["thickness_mm"] == pytest.approx([row[3] for row in rows], rel=1e-14)
 
 
-@settings(SEEDED, max_examples=200)
+@settings(suppress_health_check=list(HealthCheck), max_examples=200)
 @given(data=st.binary(max_size=200) | damaged())
 def test_any_bytes_load_whole_or_are_refused_with_nothing_stored(load, data):
     with suppress(Refused):
         FreeTable(data)
-    with transaction.atomic():
+    with undone():
         try:
             outcome = load(data)
         except Refused:
             assert not any(each.objects.exists() for each in (Plant, Load, Segment, Cml, Reading))
         else:
             assert Reading.objects.count() == outcome.created * (outcome.kind == "readings")
-        transaction.set_rollback(True)
 
 
 @pytest.mark.parametrize("kind", ["segments", "readings", "inspections"])

@@ -35,18 +35,18 @@ def test_the_flaw_is_converted_to_the_studys_unit(meaning, unit, size):
 
 
 @pytest.mark.parametrize(
-    "change",
+    ("change", "cause"),
     [
-        {"meaning": "length"},
-        {"meaning": "crack_depth"},
-        {"grounded": False},
-        {"curve": None},
-        {"curve": replace(CURVE, lower=CURVE.lower * np.nan)},
-        {"curve": replace(CURVE, doubt="POD may have a ceiling.")},
+        ({"meaning": "length"}, "nothing sure about wall loss"),
+        ({"meaning": "crack_depth"}, "nothing sure about wall loss"),
+        ({"grounded": False}, "invented or uncalibrated"),
+        ({"curve": None}, "no lower bound"),
+        ({"curve": replace(CURVE, lower=CURVE.lower * np.nan)}, "no lower bound"),
+        ({"curve": replace(CURVE, doubt="POD may have a ceiling.")}, "may have a ceiling"),
     ],
 )
-def test_a_study_that_cannot_speak_for_wall_loss_earns_no_grade(change):
-    with pytest.raises(ValueError, match=r"\w"):
+def test_a_study_that_cannot_speak_for_wall_loss_earns_no_grade(change, cause):
+    with pytest.raises(ValueError, match=cause):
         grade_technique(replace(MEASURED, **change), 8, 5, 0.2, 5, 1)
 
 

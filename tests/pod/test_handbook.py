@@ -1,14 +1,12 @@
 """The worked examples of MIL-HDBK-1823A, from the files as they are."""
 
-import json
-from pathlib import Path
-
 import pytest
 
 from pod.engine.counts import most_false_calls
 from tests.pod.trials import pod, said
+from tests.rbi.calculating import read_cases
 
-CASES = json.loads((Path(__file__).parents[1] / "cases" / "pod.json").read_text())["cases"]
+CASES = read_cases("pod")["cases"]
 BY_ID = {case["id"]: case for case in CASES}
 
 

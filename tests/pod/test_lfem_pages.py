@@ -58,6 +58,10 @@ def charts(site, page, drawn=slice(None)):
     return len(found)
 
 
+def pod_on(page):
+    return float(re.search(r"included<b>(.*?)<", page.text)[1])
+
+
 def test_every_tab_says_what_to_do_in_an_empty_plant(site, at):
     tabs = re.search(r'class="tabs".*?</nav>', site.get(at("studies")).text, re.S)[0]
     pages = [site.get(link) for link in re.findall(r'href="(.*?)"', tabs)]
@@ -86,7 +90,8 @@ def test_a_library_is_built_as_a_job_and_loads_back_from_its_downloads(
         built.get_absolute_url(),
         1,
     )
-    assert "0.38" in site.get(at("lfem_pod", basis=f"l{built.pk}", **POD)).text
+    page = site.get(at("lfem_pod", basis=f"l{built.pk}", **POD))
+    assert pod_on(page) == pytest.approx(0.39, abs=0.01)
 
     def reload(name, view, **pipe):
         file = SimpleUploadedFile(name, site.get(at(view, built.pk)).getvalue())
@@ -128,7 +133,7 @@ def test_bad_scans_store_nothing(site, calibrate):
 def test_pod_has_contours_and_says_when_it_is_not_calibrated(site, at, library):
     given = POD | {"basis": f"l{library.pk}"}
     page = site.get(at("lfem_pod", **given))
-    assert float(re.search(r"included<b>(.*?)<", page.text)[1]) == pytest.approx(0.39, abs=0.01)
+    assert pod_on(page) == pytest.approx(0.39, abs=0.01)
     assert "Not calibrated" in page.text
     assert "Of the library: A doubt." in page.text
     assert charts(site, page, slice(1)) == 5

@@ -19,6 +19,11 @@ def two_setups(seed=0, modelled_gain=9.0, power=0.9, misread=1.0):
     return rows
 
 
+def unchecked(rows):
+    """Leave out the new set-up's measurements."""
+    return [row for row in rows if row[0] == "old" or row[3]]
+
+
 def carried(rows, **given):
     chosen = {"setup": "setup", "old": "old", "new": "new", "way": "full", "calibration_row": 2}
     return analyse("transfer", "setup,area,measured,simulated", rows, **COLUMNS | chosen | given)
@@ -67,7 +72,7 @@ def test_a_reading_of_not_detected_is_refused_and_not_dropped():
 
 
 def test_the_new_set_ups_measurements_only_check_the_curve():
-    blind = carried([row for row in two_setups() if row[0] == "old" or row[3]])
+    blind = carried(unchecked(two_setups()))
     assert blind.findings.figures["a90_95"] == carried(two_setups()).findings.figures["a90_95"]
     assert blind.findings.figures["in_band"] is None
 
@@ -171,11 +176,6 @@ def test_a_source_that_cannot_be_simulated_is_refused(sources, words):
 
 # Where 9 a^0.9, less 1.2816 deviations of 0.25 in its logarithm, meets the threshold of 20.
 TRUE_A90 = 3.467
-
-
-def unchecked(rows):
-    """Leave out the new set-up's measurements."""
-    return [row for row in rows if row[0] == "old" or row[3]]
 
 
 def test_a_calibration_flaw_far_louder_than_the_rest_does_not_flatter_the_bound():

@@ -1,11 +1,11 @@
 """Invented trials, the command that analyses them, and reference fits by SciPy."""
 
-import io
-import json
+from functools import partial
 
 import numpy as np
-from django.core.management import call_command
 from scipy import optimize, stats
+
+from tests import commands
 
 INVERSE_LINKS = {
     "logit": stats.logistic,
@@ -15,20 +15,8 @@ INVERSE_LINKS = {
 }
 
 
-def pod(*args):
-    out = io.StringIO()
-    call_command("pod", *map(str, args), "--json", stdout=out, stderr=io.StringIO())
-    return json.loads(out.getvalue())
-
-
-def refusal(*args):
-    errors = io.StringIO()
-    try:
-        call_command("pod", *map(str, args), stdout=io.StringIO(), stderr=errors)
-    except SystemExit as stop:
-        assert stop.code == 2
-        return errors.getvalue()
-    raise AssertionError("It was not refused.")
+pod = partial(commands.printed_json, "pod")
+refusal = partial(commands.refusal, "pod")
 
 
 def write(folder, **columns):

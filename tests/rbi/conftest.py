@@ -3,11 +3,7 @@
 from datetime import date
 
 import pytest
-from django.db import transaction
 
-from core.reader.options import Options
-from plants.loading.load import load_file
-from plants.models import Plant
 from rbi.engine.assessment import evaluate
 from rbi.engine.settings import Settings
 from tests.conftest import SAMPLES
@@ -35,6 +31,9 @@ PIPE = {
     "thinning": "general",
     "piping_class": "2",
 }
+NO_TARGETS = dict.fromkeys(
+    ["target_area_risk_m2_yr", "target_pof_per_yr", "target_under_minimum", "target_burst"]
+)
 
 
 def cml(walls, name="1", **more):
@@ -50,6 +49,9 @@ def cml(walls, name="1", **more):
         "walls_mm": [wall for _, wall in pairs],
         **more,
     }
+
+
+SOUND = cml({2016: 8.2, 2020: 8.2, 2024: 8.2})
 
 
 def record(*cmls, inspections=(), entry=None, **changes):
@@ -79,23 +81,17 @@ def judge_each(changes, *cmls):
 
 
 @pytest.fixture(scope="module")
-def shared_load(django_db_setup, django_db_blocker):
-    """Return a function that loads into the plant "north", which lasts until the file ends.
-
-    Each test runs in a savepoint, so what it changes is undone.
-    """
-
-    def load(content):
-        load_file("north", content.encode(), "file.csv", Options(), by="test")
-        return Plant.objects.get(name="north")
-
-    with django_db_blocker.unblock(), transaction.atomic():
-        yield load
-        transaction.set_rollback(True)
-
-
-@pytest.fixture(scope="module")
 def shared_samples(shared_load):
     for kind in ("segments", "readings", "inspections"):
         plant = shared_load((SAMPLES / f"{kind}.csv").read_text())
     return plant
+
+
+@pytest.fixture
+def assessment(plant):
+    return plant.assessments.first()
+
+
+@pytest.fixture
+def get(site, plant):
+    return lambda path, **query: site.get(f"/plants/{plant.pk}/{path}", query or None)

@@ -7,7 +7,6 @@ from django.utils import timezone
 from core.errors import Refused
 from core.models import Change
 from plants.editing import delete_plant
-from plants.models import Plant
 from rbi.approving import approve, approved_work
 from rbi.assessing import assess
 from rbi.comparison import _causes
@@ -16,8 +15,10 @@ from rbi.deferring import decide_deferral, request_deferral
 from rbi.models import Assessment
 from rbi.report import write_report
 from rbi.summary import totals
-from tests.rbi.test_audit import pages
+from tests.printed import pages
+from tests.rbi.conftest import NO_TARGETS
 
+pytestmark = pytest.mark.usefixtures("assessed")
 TODAY = timezone.localdate()
 LINE = (
     "segment,in_service,nps,schedule,material,design_pressure_kpag,temp_c,fluid,phase,thinning\n"
@@ -36,11 +37,6 @@ def assessed(shared_load):
     shared_load("segment,t_min_mm\nP-1,4\n")
     rows = f"P-1,1,{day(-4000)},8.1\nP-1,1,{day(-1836)},8.0\n"
     assess(shared_load(f"segment,cml,date,thickness_mm\n{rows}"), by="test")
-
-
-@pytest.fixture
-def plant(db, assessed):
-    return Plant.objects.get()
 
 
 @pytest.fixture
@@ -142,9 +138,7 @@ def test_a_deferral_lapses_once_its_risk_proves_far_higher(plant, segment, load)
 
 
 def test_no_deferral_outlasts_the_wall(plant, segment, load):
-    untargeted = {"target_area_risk_m2_yr": None, "target_pof_per_yr": None, "rate_basis": "code"}
-    untargeted |= {"target_under_minimum": None, "target_burst": None}
-    save_settings(plant, replace(settings_of(plant), **untargeted), "test")
+    save_settings(plant, replace(settings_of(plant), **NO_TARGETS, rate_basis="code"), "test")
     defer(segment, 300)
     load("segment,t_min_mm\nP-1,7.5\n")
     load(f"segment,cml,date,thickness_mm\nP-1,1,{TODAY},7.55\n")

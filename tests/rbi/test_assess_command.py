@@ -1,14 +1,10 @@
 """`wallcast assess` and `wallcast report`, and what a stored assessment promises."""
 
-import json
 from datetime import date
-from io import StringIO
 
 import pytest
-from django.core.management import call_command
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
-from pypdf import PdfReader
 from python_calamine import CalamineWorkbook
 
 from core.reader.cells import as_text
@@ -16,24 +12,20 @@ from plants.editing import delete_record
 from rbi.assessing import assess
 from rbi.documents import assessment_document
 from rbi.models import Assessment, FrozenInputs
+from tests.commands import printed, printed_json, refusal
+from tests.printed import pages
 
 ON = date(2026, 3, 1)
 
 
-def run(*args):
-    out = StringIO()
-    call_command(*map(str, args), stdout=out, stderr=StringIO())
-    return out.getvalue()
-
-
 def segments(on=ON):
-    document = json.loads(run("assess", "north", "--on", on, "--json"))
+    document = printed_json("assess", "north", "--on", on)
     return {segment["segment"]: segment for segment in document["segments"]}
 
 
 def report_text(path):
-    run("report", "north", "--out", path)
-    return " ".join(" ".join(page.extract_text() for page in PdfReader(path).pages).split())
+    printed("report", "north", "--out", path)
+    return " ".join(pages(path.read_bytes()))
 
 
 def test_the_json_has_the_rates_of_the_sample(plant):
@@ -87,10 +79,8 @@ def test_the_number_of_queries_does_not_grow_with_the_readings(plant, load):
         (["report", "north", "--out", "never.pdf"], "not assessed yet"),
     ],
 )
-def test_a_command_that_cannot_run_says_why(plant, capsys, args, cause):
-    with pytest.raises(SystemExit, match="2"):
-        call_command(*args)
-    assert cause in capsys.readouterr().err
+def test_a_command_that_cannot_run_says_why(plant, args, cause):
+    assert cause in refusal(*args)
 
 
 def test_the_report_has_every_part_and_keeps_users_text(plant, load, tmp_path):
@@ -113,7 +103,7 @@ def test_the_main_job_runs_on_a_real_register(db, real_file, tmp_path):
     lacking = {"in_service": "2004-12-30", "material": "A106-B", "fluid": "C6-C8"}
     lacking |= {"phase": "liquid", "pressure_kpag": 1500, "temp_c": 60}
     settings = [f"--set={name}={value}" for name, value in lacking.items()]
-    assert json.loads(run("load", "north", path, *settings, "--json"))["created"] == 264
+    assert printed_json("load", "north", path, *settings)["created"] == 264
     found = segments()
     assert len(found) == 45
     assert all(each["risk_level"] and each["due_on"] for each in found.values())
@@ -129,6 +119,5 @@ def test_the_main_job_runs_on_a_real_register(db, real_file, tmp_path):
         rate = ours.get((as_text(row["EQUIPMENT_ID"]), as_text(row["CML_NO"])))
         theirs = row["ACTUALCORROSIONRATE"]
         agreeing += bool(rate and theirs and abs(rate / theirs - 1) <= 0.01)
-    print(f"{agreeing} long-term rates are within 1 % of the register's own")
-    assert agreeing >= 150
+    assert agreeing >= 165
     assert "Inspection plan" in report_text(tmp_path / "report.pdf")

@@ -1,31 +1,14 @@
 """From a segment's inputs to its risk and due date, against hand calculations."""
 
 from datetime import date
-from math import hypot
-from statistics import NormalDist
 
 import pytest
 from pytest import approx
 
 from plants import vocabulary
 from rbi.engine import consequence
-from tests.rbi.conftest import cml, judge_each
-
-NO_TARGETS = dict.fromkeys(
-    ["target_area_risk_m2_yr", "target_pof_per_yr", "target_under_minimum", "target_burst"]
-)
-LOW = (0.5, 0.3, 0.2)
-
-
-def damage_factor(rate, years, wall=8.2, weights=LOW):
-    """The method's steps for `PIPE`, written out."""
-    load = 138 / (1.1 * (240 + 410) / 2) * 4.0 / wall
-    total = 0
-    for multiple, weight in zip((1, 2, 4), weights, strict=True):
-        lost = multiple * rate * years / wall
-        beta = (1 - lost - load) / hypot(0.2 * lost, 0.2 * (1 - lost), 0.05 * load)
-        total += weight / sum(weights) * NormalDist().cdf(-beta)
-    return total / 1.56e-4
+from tests.rbi.by_hand import LOW, damage_factor
+from tests.rbi.conftest import NO_TARGETS, cml, judge_each
 
 
 def years_between(first, last):

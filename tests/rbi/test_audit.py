@@ -10,7 +10,6 @@ from django.core.management import call_command
 from pypdf import PdfReader
 
 from core import jobs
-from plants.models import Plant
 from rbi import printing
 from rbi.approving import approve
 from rbi.assessing import assess
@@ -18,13 +17,11 @@ from rbi.criteria import save_settings, settings_of
 from rbi.models import Assessment
 from rbi.replaying import replay
 from rbi.report import write_report, write_sheet
+from tests.printed import pages
 
+pytestmark = pytest.mark.usefixtures("assessed")
 ON = date(2026, 3, 1)
 NAMES = ("Öl-Rücklauf", "Трубопровод", "配管エルボ")
-
-
-def pages(content):
-    return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(content)).pages]
 
 
 @pytest.fixture(scope="module")
@@ -39,16 +36,6 @@ def assessed(shared_samples, shared_load):
     readings.filter(pk=readings.first().pk).update(excluded=True, reason="Wrong pipe")
     readings.filter(excluded=False).update(accepted=True)
     approve(assess(plant, ON, by="second"), "chief", "Seen on site")
-
-
-@pytest.fixture
-def plant(db, assessed):
-    return Plant.objects.get()
-
-
-@pytest.fixture
-def assessment(plant):
-    return plant.assessments.first()
 
 
 @pytest.fixture(scope="module")
@@ -109,7 +96,7 @@ def test_later_edits_change_nothing_in_the_report_but_a_warning(assessment, plan
     assert pages(write_report(assessment)) == pages(content)
 
 
-def test_any_segments_sheet_is_had_alone(site, plant, assessment):
+def test_any_segments_sheet_is_had_alone(site, plant):
     key = plant.segments.get(tag="G-201").pk
     text = " ".join(pages(site.get(f"/plants/{plant.pk}/segments/{key}/sheet.pdf").content))
     assert all(words in text for words in ("G-201", "Calculation", "Total damage", "Overdue"))
@@ -118,9 +105,7 @@ def test_any_segments_sheet_is_had_alone(site, plant, assessment):
     assert "Chance of being under minimum wall: not applied" in text
 
 
-def test_a_long_report_is_printed_as_a_job(
-    site, plant, assessment, monkeypatch, settings, tmp_path
-):
+def test_a_long_report_is_printed_as_a_job(site, plant, monkeypatch, settings, tmp_path):
     monkeypatch.setattr(printing, "SEGMENTS_WHILE_WAITING", 1)
     # It stands for a file that another print takes away after it was listed.
     settings.WALLCAST_HOME = tmp_path

@@ -1,11 +1,8 @@
 """`wallcast calc`, and through it the cases on which two other programs agree."""
 
 import json
-from io import StringIO
-from pathlib import Path
 
 import pytest
-from django.core.management import call_command
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -13,76 +10,29 @@ from pytest import approx
 from core.errors import Refused
 from rbi.calc import calculate_file
 from rbi.engine.consequence import DOUBTS
+from tests import commands
+from tests.rbi.calculating import PIPE, WALL, calc, read_cases, refusal
 
-CASES = Path(__file__).parents[1] / "cases"
-THINNING = json.loads((CASES / "thinning.json").read_text())
-EXTERNAL = json.loads((CASES / "external.json").read_text())
-CRACKING = json.loads((CASES / "cracking.json").read_text())
-CONSEQUENCE = json.loads((CASES / "consequence.json").read_text())
+THINNING = read_cases("thinning")
+EXTERNAL = read_cases("external")
+CRACKING = read_cases("cracking")
+CONSEQUENCE = read_cases("consequence")
 
-WALL = {
-    "thickness_mm": 12.7,
-    "rate_mm_yr": 0.127,
-    "age_yr": 25,
-    "yield_mpa": 241.3,
-    "tensile_mpa": 413.7,
-    "pressure_mpa": 1.293,
-    "inside_diameter_mm": 1524,
-}
 WALL_DF = approx(1145, rel=1e-3)
 NO_PRESSURE = {"pressure_mpa": None, "inside_diameter_mm": None}
-PIPE = {
-    "fluid": "C6-C8",
-    "stored_phase": "liquid",
-    "temp_c": 120,
-    "pressure_kpag": 1000,
-    "component_type": "PIPE-8",
-    "diameter_mm": 202.7,
-    "component_mass_kg": 2000,
-    "inventory_mass_kg": 50_000,
-}
 PIPE_AREA = approx(879.82, rel=1e-5)
 GOOD = {"thinning": WALL, "consequence": PIPE}
 
 
-@pytest.fixture
-def path(tmp_path):
-    return tmp_path / "input.json"
-
-
-@pytest.fixture
-def calc(path):
-    def run(kind, document, *flags):
-        path.write_bytes(document if isinstance(document, bytes) else json.dumps(document).encode())
-        output = StringIO()
-        call_command("calc", kind, str(path), *flags, stdout=output)
-        return json.loads(output.getvalue())
-
-    return run
-
-
-@pytest.fixture
-def refusal(calc, path, capsys):
-    def run(kind, document):
-        with pytest.raises(SystemExit) as stop:
-            calc(kind, document)
-        message = capsys.readouterr().err
-        assert stop.value.code == 2
-        assert message.startswith(f"{path}: ")
-        return message
-
-    return run
-
-
 @pytest.mark.parametrize("case", THINNING["cases"])
-def test_thinning_agrees_with_two_other_programs(calc, case):
+def test_thinning_agrees_with_two_other_programs(case):
     [result] = calc("thinning", [case["input"]])
     found = {key: result[key] for key in case["expected"]}
     assert found == approx(case["expected"], rel=THINNING["relative_tolerance"])
 
 
 @pytest.mark.parametrize("case", CONSEQUENCE["cases"], ids=lambda case: case["input"]["fluid"])
-def test_consequence_and_its_working_agree_with_two_other_programs(calc, case):
+def test_consequence_and_its_working_agree_with_two_other_programs(case):
     [result] = calc("consequence", [case["input"]])
     tolerance = CONSEQUENCE["relative_tolerance"]
     assert {key: result[key] for key in case["expected"]} == approx(case["expected"], rel=tolerance)
@@ -94,43 +44,43 @@ def test_consequence_and_its_working_agree_with_two_other_programs(calc, case):
 @pytest.mark.parametrize(
     ("kind", "cases", "key"), [("thinning", THINNING, "df"), ("consequence", CONSEQUENCE, "cost")]
 )
-def test_a_whole_case_file_gives_its_results_in_order(calc, kind, cases, key):
+def test_a_whole_case_file_gives_its_results_in_order(kind, cases, key):
     expected = [case["expected"][key] for case in cases["cases"]]
     assert [result[key] for result in calc(kind, cases, "--json")] == approx(expected, rel=1e-3)
 
 
 @pytest.mark.parametrize("document", [WALL, {"input": WALL}, [{"input": WALL}]])
-def test_one_item_in_any_wrapping_gives_a_list(calc, document):
+def test_one_item_in_any_wrapping_gives_a_list(document):
     assert [result["df"] for result in calc("thinning", document)] == [WALL_DF]
 
 
-def test_a_key_left_outside_the_wrapping_is_named(calc):
+def test_a_key_left_outside_the_wrapping_is_named():
     [result] = calc("thinning", {"input": WALL, "f_ip": 3})
     assert '"f_ip" is outside "input" and was ignored.' in result["warnings"]
 
 
-def test_an_empty_list_gives_an_empty_list(calc):
+def test_an_empty_list_gives_an_empty_list():
     assert calc("consequence", []) == []
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
-def test_files_saved_by_windows_are_read(calc, encoding):
+def test_files_saved_by_windows_are_read(encoding):
     assert calc("thinning", json.dumps([WALL]).encode(encoding))[0]["df"] == WALL_DF
 
 
-def test_labels_match_in_any_letter_case(calc):
+def test_labels_match_in_any_letter_case():
     shouted = PIPE | {"fluid": " c6-c8 ", "stored_phase": "LIQUID"}
     assert calc("consequence", shouted)[0]["area_m2"] == PIPE_AREA
 
 
-def test_thinning_shows_its_working_and_grade_e_changes_nothing(calc):
+def test_thinning_shows_its_working_and_grade_e_changes_nothing():
     [result] = calc("thinning", WALL | {"inspections": {"A": 1, "E": 5}})
     assert result["df"] == approx(33.30, rel=1e-3)
     assert result["working"]["posterior"] == approx([450 / 479, 27 / 479, 2 / 479])
     assert result["working"]["betas"] == approx([3.3739, 2.0072, -1.0750], abs=5e-4)
 
 
-def test_with_both_routes_the_larger_strength_ratio_counts(calc):
+def test_with_both_routes_the_larger_strength_ratio_counts():
     walls = [WALL | {"allowable_mpa": 144.1, "t_min_mm": t_min} for t_min in (1.27, 8.89)]
     results = calc("thinning", walls)
     assert [result["strength_ratio"] for result in results] == approx([0.2153, 0.28], rel=1e-3)
@@ -145,31 +95,31 @@ def test_with_both_routes_the_larger_strength_ratio_counts(calc):
         ({"pressure_mpa": 5}, "cannot hold the load"),
     ],
 )
-def test_a_wall_past_its_limit_is_said_to_be(calc, changes, warning):
+def test_a_wall_past_its_limit_is_said_to_be(changes, warning):
     assert warning in calc("thinning", WALL | changes)[0]["warnings"][0]
 
 
-def test_defaults_are_named_in_the_result_and_once_on_standard_error(calc, capsys):
+def test_defaults_are_named_in_the_result_and_once_on_standard_error(capsys):
     results = calc("thinning", [WALL | {"confidence": None}] * 7)
     assert 'confidence was not given: "low" is assumed.' in results[6]["warnings"]
     assert capsys.readouterr().err.count("rows 1, 2, 3, 4, 5 and 2 more: confidence") == 1
 
 
-def test_consequence_defaults_take_no_credit(calc):
+def test_consequence_defaults_take_no_credit():
     [result] = calc("consequence", PIPE)
     assert result["area_m2"] == PIPE_AREA
     named = {warning.split()[0] for warning in result["warnings"]}
     assert {"detection", "isolation", "mitigation", "toxic", "costs.per_injury"} <= named
 
 
-def test_an_inventory_left_out_sets_no_limit(calc):
+def test_an_inventory_left_out_sets_no_limit():
     [result] = calc("consequence", PIPE | {"inventory_mass_kg": None})
     released_kg = result["working"]["holes"]["rupture"]["released_kg"]
     assert released_kg == approx(2000 + 180 * 728.1, rel=1e-3)
     assert "inventory_mass_kg was not given: no limit is assumed." in result["warnings"]
 
 
-def test_each_consequence_has_its_own_edition_and_keeps_its_place(calc):
+def test_each_consequence_has_its_own_edition_and_keeps_its_place():
     gas = PIPE | {"fluid": "H2", "stored_phase": "gas"}
     results = calc("consequence", [gas | {"edition": each} for each in (2025, None, "2008")])
     rates = [result["working"]["holes"]["small"]["rate_kg_s"] for result in results]
@@ -177,13 +127,13 @@ def test_each_consequence_has_its_own_edition_and_keeps_its_place(calc):
     assert "The 2016 consequence stands in for that of 2008." in results[2]["warnings"]
 
 
-def test_the_people_affected_are_those_in_the_injury_area(calc):
+def test_the_people_affected_are_those_in_the_injury_area():
     [result] = calc("consequence", PIPE | {"costs": {"people_per_m2": 0.01}})
     assert result["injury_m2"] == PIPE_AREA
     assert result["people_affected"] == approx(8.7982, rel=1e-5)
 
 
-def test_the_engines_doubts_are_warnings(calc):
+def test_the_engines_doubts_are_warnings():
     [result] = calc("consequence", PIPE | {"pressure_kpag": 0})
     assert DOUBTS["no_release"] in result["warnings"]
 
@@ -203,7 +153,7 @@ def test_the_engines_doubts_are_warnings(calc):
         pytest.param(b'{"age_yr": 1' + b"0" * 5000 + b"}", "not Infinity", id="long number"),
     ],
 )
-def test_a_file_that_is_not_a_list_of_inputs_is_refused(refusal, content, cause):
+def test_a_file_that_is_not_a_list_of_inputs_is_refused(content, cause):
     assert cause in refusal("thinning", content)
 
 
@@ -240,22 +190,19 @@ def test_a_file_that_is_not_a_list_of_inputs_is_refused(refusal, content, cause)
         ("consequence", {"costs": {"per_death": 1}}, "costs.per_death"),
     ],
 )
-def test_a_bad_value_is_refused_by_row_and_key(refusal, kind, changes, column):
+def test_a_bad_value_is_refused_by_row_and_key(kind, changes, column):
     [line] = refusal(kind, [GOOD[kind], GOOD[kind] | changes]).splitlines()
     assert f'row 2, column "{column}": ' in line
 
 
-def test_every_fault_is_reported_at_once_with_a_hint_for_a_misspelt_key(refusal):
+def test_every_fault_is_reported_at_once_with_a_hint_for_a_misspelt_key():
     first, second = refusal("thinning", [WALL | {"age_yr": -1}, WALL | {"F_IP": 3}]).splitlines()
     assert 'row 1, column "age_yr"' in first
     assert 'did you mean "f_ip"?' in second
 
 
-def test_a_missing_file_is_refused(path, capsys):
-    with pytest.raises(SystemExit) as stop:
-        call_command("calc", "thinning", str(path))
-    assert stop.value.code == 2
-    assert "cannot be read" in capsys.readouterr().err
+def test_a_missing_file_is_refused(tmp_path):
+    assert "cannot be read" in commands.refusal("calc", "thinning", tmp_path / "input.json")
 
 
 @pytest.mark.parametrize(
@@ -267,7 +214,7 @@ def test_a_missing_file_is_refused(path, capsys):
         ("consequence", CONSEQUENCE),
     ],
 )
-@settings(derandomize=True, deadline=None, database=None, max_examples=150)
+@settings(max_examples=150)
 @given(data=st.data())
 def test_any_value_is_either_refused_or_gives_finite_results(kind, cases, data):
     item = data.draw(st.sampled_from([case["input"] for case in cases["cases"]]))
@@ -279,4 +226,4 @@ def test_any_value_is_either_refused_or_gives_finite_results(kind, cases, data):
         results = calculate_file(kind, json.dumps(item | changes).encode())
     except Refused:
         return
-    json.dumps(results, allow_nan=False)
+    assert len(json.loads(json.dumps(results, allow_nan=False))) == 1

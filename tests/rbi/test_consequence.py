@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -24,18 +24,11 @@ from rbi.engine.consequence import (
     stored_density_kg_m3,
 )
 from rbi.engine.constants import read_table
+from tests.rbi import calculating
 
-SMALL, MEDIUM, LARGE, RUPTURE = range(4)
+SMALL, RUPTURE = 0, 3
 SMALL_M2 = 3.21699e-5
-PIPE = {
-    "fluid": "C6-C8",
-    "stored_phase": "liquid",
-    "temp_c": 120,
-    "pressure_kpag": 1000,
-    "component_type": "PIPE-8",
-    "diameter_mm": 202.7,
-    "component_mass_kg": 2000,
-    "inventory_mass_kg": 50_000,
+PIPE = calculating.PIPE | {
     "detection": "C",
     "isolation": "C",
     "mitigation": 0,
@@ -51,7 +44,6 @@ PRICES = {
     "cleanup_per_m3": 3000,
 }
 
-repeatable = settings(derandomize=True, deadline=None, database=None)
 leaks = st.fixed_dictionaries(
     {
         "fluid": st.sampled_from(FLUIDS),
@@ -408,7 +400,6 @@ def test_every_fluid_and_phase_has_a_finite_result_at_any_temperature_and_pressu
     assert (result.area_m2[hazardous] > 0).all()
 
 
-@repeatable
 @given(leaks)
 def test_a_hole_releases_no_more_than_is_available(values):
     result = leak(**values)
@@ -417,14 +408,12 @@ def test_a_hole_releases_no_more_than_is_available(values):
     assert (np.diff(result.holes["rate_kg_s"]) >= 0).all()
 
 
-@repeatable
 @given(st.lists(leaks, min_size=2, max_size=5))
 def test_a_sources_result_does_not_depend_on_its_neighbours(several):
     together = leak(**{name: [values[name] for values in several] for name in several[0]})
     assert together.cost == approx([leak(**values).cost[0] for values in several])
 
 
-@repeatable
 @given(leaks, st.floats(0, 0.25))
 def test_mitigation_shrinks_only_the_flammable_areas(values, mitigation):
     result = leak(**values, mitigation=[0, mitigation])

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 from rbi.engine import editions, external
-from tests.rbi.calculating import calc, refusal, warns
+from tests.rbi.calculating import WALL, calc, refusal, warns
 
 ARTS = (*(n / 100 for n in range(2, 20, 2)), *(n / 100 for n in range(20, 70, 5)))
 COLUMNS = ("none", *(f"{n}{grade}" for n in range(1, 7) for grade in "DCBA"))
@@ -26,16 +26,10 @@ WALL_2008 = {
     "t_min_mm": 5,
     "corrosion_allowance_mm": 3,
 }
-CLAD = {
-    "thickness_mm": 12.7,
-    "rate_mm_yr": 0.127,
+CLAD = WALL | {
     "age_yr": 35,
     "cladding_mm": 2.54,
     "cladding_rate_mm_yr": 0.254,
-    "yield_mpa": 241.3,
-    "tensile_mpa": 413.7,
-    "pressure_mpa": 1.293,
-    "inside_diameter_mm": 1524,
     "inspections": {"A": 1},
 }
 

@@ -4,20 +4,14 @@ import pytest
 from pytest import approx
 
 from rbi.engine import external
-from tests.rbi.calculating import calc, read_cases, refusal, warns
+from tests.rbi.calculating import VESSEL, calc, read_cases, refusal, warns
 
 CASES = read_cases("external")
 # At 0.127 mm/yr, this is the method's check value for thinning: a factor of 33.30.
-BARE = {
+BARE = VESSEL | {
     "mechanism": "external",
     "driver": "moderate",
     "temp_c": 25,
-    "thickness_mm": 12.7,
-    "age_yr": 25,
-    "yield_mpa": 241.3,
-    "tensile_mpa": 413.7,
-    "pressure_mpa": 1.293,
-    "inside_diameter_mm": 1524,
     "inspections": {"A": 1},
 }
 INSULATED = BARE | {

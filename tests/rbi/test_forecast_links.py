@@ -8,8 +8,8 @@ from pytest import approx
 from plants.models import Technique
 from rbi import backtesting
 from rbi.assessing import assess
-from tests.rbi.conftest import cml
-from tests.rbi.test_assessment import NO_TARGETS, damage_factor
+from tests.rbi.by_hand import damage_factor
+from tests.rbi.conftest import NO_TARGETS, cml
 
 YEARS = range(2003, 2025, 3)
 PRECISE = {"gauges": [{"sensor": None, "bias_mm": None, "slope": None, "sd_mm": 0.03}]}

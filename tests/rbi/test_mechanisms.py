@@ -2,10 +2,9 @@
 
 import pytest
 
-from tests.rbi.conftest import cml, judge_each
-from tests.rbi.test_assessment import damage_factor
+from tests.rbi.by_hand import damage_factor
+from tests.rbi.conftest import SOUND, cml, judge_each
 
-SOUND = cml({2016: 8.2, 2020: 8.2, 2024: 8.2})
 STAINLESS = {"name": "316", "family": "austenitic", "strengths": [[20, 240, 410, 138]]}
 
 

@@ -8,28 +8,18 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from plants.models import Plant
 from rbi.assessing import assess
 from rbi.criteria import settings_of
 from rbi.models import Assessment
 from tests.conftest import SAMPLES
 
+pytestmark = pytest.mark.usefixtures("assessed")
 PAGES = ["", "segments/", "plan/", "criteria/", "history/", "history/loads/", "history/changes/"]
 
 
 @pytest.fixture(scope="module")
 def assessed(shared_samples, shared_load):
     assess(shared_load("segment,nps\n=1+1<i>,4"), date(2026, 3, 1), by="test")
-
-
-@pytest.fixture
-def plant(db, assessed):
-    return Plant.objects.get()
-
-
-@pytest.fixture
-def get(site, plant):
-    return lambda path, **query: site.get(f"/plants/{plant.pk}/{path}", query or None)
 
 
 def tags(response):

@@ -12,9 +12,9 @@ from rbi.engine.assessment import evaluate
 from rbi.engine.assessment.changes import Changes, changed_record
 from rbi.engine.settings import Settings
 from rbi.plan_files import write_plan
-from tests.rbi.conftest import cml, record
+from tests.rbi.conftest import SOUND, cml, record
+from tests.rbi.plans import FREE, of, planned, technique, window
 from tests.rbi.plants import ON
-from tests.rbi.test_planning import FREE, SOUND, of, planned, technique, window
 
 BARE = {"climate": "dry", "insulation": "none"}
 

@@ -8,12 +8,14 @@ from django.core.management import call_command
 from icalendar import Calendar
 from python_calamine import CalamineWorkbook
 
+from core.errors import Refused
 from core.exports import write_workbook
 from core.models import Change
-from plants.models import Inspection, Plant, Reading
+from plants.models import Inspection, Reading
 from rbi.assessing import assess
 from rbi.models import Assessment
 
+pytestmark = pytest.mark.usefixtures("assessed")
 ON = date(2026, 3, 1)
 
 
@@ -22,21 +24,6 @@ def assessed(shared_samples, shared_load):
     plant = shared_load("segment,climate,insulation,amine\nP-101,mild,mineral_wool,\nG-201,,,MEA\n")
     plant.segments.filter(tag="P-102").update(tag="=1+1;<b>")
     assess(plant, ON, by="test")
-
-
-@pytest.fixture
-def plant(db, assessed):
-    return Plant.objects.get()
-
-
-@pytest.fixture
-def assessment(plant):
-    return plant.assessments.get()
-
-
-@pytest.fixture
-def get(site, plant, assessment):
-    return lambda path, **query: site.get(f"/plants/{plant.pk}/{path}", query)
 
 
 def test_the_plan_lists_filters_and_sorts_every_item(get, assessment):
@@ -106,7 +93,7 @@ def test_a_fault_on_one_sheet_loads_neither(plant, load):
         "Readings": (["segment", "cml", "date", "thickness_mm"], [["P-101", "1", ON, 5.0]]),
         "Inspections": (["segment", "date", "grade"], [["P-101", ON, "Z"]]),
     }
-    with pytest.raises(Exception, match="sheet inspections: row 2"):
+    with pytest.raises(Refused, match="sheet inspections: row 2"):
         load(write_workbook(sheets))
     assert Reading.objects.count() == before
 
@@ -172,9 +159,3 @@ def test_another_technique_or_sensors_change_the_work(what_if):
         [case] = what_if("G-201", **changes)
         assert {i.technique for i in case.after.items if i.mechanism == "thinning"} == {name}
     assert "miss local thinning" in str(what_if("S-301", technique="Spot UT"))
-
-
-def test_a_look_for_cracks_that_does_not_say_what_it_found_is_pointed_out(plant, load):
-    rows = "P-101,2025-01-01,caustic,\nS-301,2025-01-01,caustic,none\nG-201,2025-01-01,cui,"
-    warnings = load(f"segment,date,mechanism,cracks\n{rows}").warnings
-    assert warnings == ["Row 2: cracks is blank, which counts as none found."]

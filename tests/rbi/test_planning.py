@@ -5,39 +5,14 @@ import pytest
 
 from rbi.engine.assessment import evaluate
 from rbi.engine.assessment.forecasts import learn_prior
-from rbi.engine.assessment.resources import Resources
 from rbi.engine.settings import Settings
-from tests.rbi.conftest import cml, record
+from tests.rbi.by_hand import damage_factor
+from tests.rbi.conftest import SOUND, cml
+from tests.rbi.plans import FREE, of, planned, technique, window
 from tests.rbi.plants import ON, random_records
-from tests.rbi.test_assessment import NO_TARGETS, damage_factor
 
-FREE = NO_TARGETS | {"code_limits": False, "target_under_minimum": None, "target_burst": None}
-SOUND = cml({2016: 8.2, 2020: 8.2, 2024: 8.2})
 TIGHT = 20_000
 AMINE = {"amine": "MEA", "temp_c": 60, "in_service": "2020-03-01", "length_m": 100}
-
-
-def technique(name, method, setup, per_cml=0, per_m=0, shutdown=False):
-    costs = {"setup_cost": setup, "cost_per_cml": per_cml, "cost_per_m": per_m}
-    return {"name": name, "method": method, **costs, "needs_shutdown": shutdown}
-
-
-def window(year, unit=""):
-    return {
-        "name": f"TA{year}",
-        "unit": unit,
-        "starts_on": f"{year}-05-01",
-        "ends_on": f"{year}-05-20",
-    }
-
-
-def planned(*cmls, settings=None, techniques=(), turnarounds=(), **changes):
-    resources = Resources(techniques, turnarounds)
-    return evaluate([record(*cmls, **changes)], ON, Settings(**settings or {}), None, resources)[0]
-
-
-def of(result, mechanism):
-    return [i for i in result["plan"] if (i["action"], i["mechanism"]) == ("inspect", mechanism)]
 
 
 def test_surveys_come_at_half_the_remaining_life_until_the_wall_is_spent():

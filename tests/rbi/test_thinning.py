@@ -2,17 +2,16 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
 from rbi.engine import thinning
-from rbi.engine.constants import TABLES, positions, read_labels
+from rbi.engine.constants import read_labels
 
 CEILING = 1 / 1.56e-4
 NO_INSPECTION = [0, 0, 0, 0]
 
-repeatable = settings(derandomize=True, deadline=None, database=None)
 confidences = st.sampled_from(["low", "medium", "high"])
 histories = st.lists(st.integers(0, 30), min_size=4, max_size=4)
 
@@ -103,12 +102,6 @@ def test_the_likelihood_table_is_in_the_order_of_the_grades():
     assert read_labels("thinning_likelihoods", "grade") == thinning.GRADES
 
 
-@pytest.mark.parametrize("path", sorted(TABLES.glob("*.csv")), ids=lambda path: path.stem)
-def test_every_table_starts_with_its_source(path):
-    assert path.read_text("utf-8").startswith("#")
-
-
-@repeatable
 @given(st.floats(0, 1e6), st.floats(0, 100), confidences, histories)
 def test_the_base_factor_stays_under_its_ceiling(loss_ratio, strength_ratio, confidence, counts):
     posterior = thinning.posterior(confidence, counts)
@@ -116,7 +109,6 @@ def test_the_base_factor_stays_under_its_ceiling(loss_ratio, strength_ratio, con
     assert 0 < thinning.base_damage_factor(loss_ratio, strength_ratio, posterior) <= CEILING + 1e-6
 
 
-@repeatable
 @given(st.floats(0, 0.25), st.floats(0, 0.6), confidences, histories, st.integers(0, 3))
 def test_an_inspection_never_raises_the_factor(
     loss_ratio, strength_ratio, confidence, counts, grade
@@ -125,11 +117,3 @@ def test_an_inspection_never_raises_the_factor(
     posteriors = thinning.posterior(confidence, [counts, more])
     before, after = thinning.base_damage_factor(loss_ratio, strength_ratio, posteriors)
     assert after <= before * (1 + 1e-9)
-
-
-@pytest.mark.parametrize("wrong", ["Low", "hig", "mediumm", ""])
-def test_many_labels_are_found_and_checked_as_few_are(wrong):
-    known = ("low", "medium", "high")
-    assert positions(["high", "low"] * 1000, known, "label").tolist() == [2, 0] * 1000
-    with pytest.raises(ValueError, match="unknown label"):
-        positions(["low"] * 2000 + [wrong], known, "label")

@@ -1,12 +1,9 @@
 """Every page's route, with every role, with another plant's user, and with nobody."""
 
 import re
-import uuid
 
 import pytest
 from django.apps import apps
-from django.db import transaction
-from django.urls import URLResolver, get_resolver
 
 from core.errors import Refused
 from core.models import Change
@@ -16,6 +13,8 @@ from plants.models.membership import ROLES
 from plants.roles import set_role
 from rbi.assessing import assess
 from tests.api.world import build_world
+from tests.database import undone
+from tests.site.routes import filled, routes
 
 OPEN = {"/login/", "/healthz"}
 # The least role that may send a POST, where it is not engineer.
@@ -44,31 +43,13 @@ SHARED = {"home", "materials", "material_new", "material_edit", "search", "terms
 OWN = {"login", "logout", "password", "password_changed", "tokens", "token_revoke", "units", None}
 
 
-def routes(patterns=None, prefix="/"):
-    """Yield the name and pattern of each route. The API has a walk of its own."""
-    for each in get_resolver().url_patterns if patterns is None else patterns:
-        path = prefix + str(each.pattern)
-        if path.startswith(("/api", "/^api")):
-            continue
-        nested = isinstance(each, URLResolver)
-        yield from routes(each.url_patterns, path) if nested else [(each.name, path)]
-
-
-def filled(pattern, plant=1, key=1):
-    fillers = {"int": str(key), "slug": "segments", "str": "segments", "uuid": str(uuid.uuid4())}
-    pattern = pattern.replace("<int:plant_id>", str(plant))
-    return re.sub(r"<(\w+):\w+>", lambda found: fillers[found[1]], pattern)
-
-
 def of_a_plant():
     return [(name, pattern) for name, pattern in routes() if "<int:plant_id>" in pattern]
 
 
 def status(client, method, path):
-    with transaction.atomic():
-        response = getattr(client, method)(path)
-        transaction.set_rollback(True)
-    return response.status_code
+    with undone():
+        return getattr(client, method)(path).status_code
 
 
 @pytest.fixture

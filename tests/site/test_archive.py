@@ -13,7 +13,7 @@ from django.core.management import call_command
 
 from core.errors import Refused
 from core.reader.options import Options
-from eddy.examples import PITCH_MM, example
+from eddy.examples import PITCH_MM
 from eddy.models import Calibration, Scan
 from eddy.scanning import add_crack_scan
 from plants.editing import delete_plant, delete_record
@@ -25,6 +25,8 @@ from rbi.assessing import assess
 from rbi.criteria import save_settings
 from rbi.documents import assessment_document
 from rbi.engine.settings import Settings
+from tests.commands import refusal
+from tests.eddy.scanned import two_cracks
 from wallcast.archive import contents
 from wallcast.archive.reading import import_plant
 from wallcast.archive.writing import export_plant
@@ -78,7 +80,7 @@ def test_a_plant_comes_back_with_the_same_records_and_assessment(plant):
     )
     add_lfem_demo(plant)
     scan = Scan(plant=plant, name="Weld", date=ON, pitch_mm=PITCH_MM, invented=True)
-    add_crack_scan(scan, {"file": example("weld_1")}, Options(), "ann")
+    add_crack_scan(scan, {"file": two_cracks()}, Options(), "ann")
     probe = Calibration.objects.create(plant=plant, scan=scan, name="Probe", notches=[], fit={})
     scan.indications.update(calibration=probe)
     save_settings(plant, Settings(plan_years=6), "ann")
@@ -105,13 +107,11 @@ def test_a_plant_comes_back_with_the_same_records_and_assessment(plant):
     assert again["segments"] == document["segments"]
 
 
-def test_a_copy_stands_beside_the_original_under_another_name(plant, tmp_path, capsys):
+def test_a_copy_stands_beside_the_original_under_another_name(plant, tmp_path):
     path, rows = str(tmp_path / "north.zip"), values(plant)
     call_command("export", "north", "--out", path)
     for command, hint in ((["import", path], "--as"), (["load", "x", path], "wallcast import")):
-        with pytest.raises(SystemExit, match="2"):
-            call_command(*command)
-        assert hint in capsys.readouterr().err
+        assert hint in refusal(*command)
     call_command("import", path, "--as", "copy")
     assert values(Plant.objects.get(name="copy"))["plants.reading"] == rows["plants.reading"]
     assert values(plant) == rows

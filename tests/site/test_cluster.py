@@ -7,7 +7,6 @@ import signal
 import socket
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from urllib.parse import urlsplit
 
@@ -23,6 +22,7 @@ from rbi.criteria import save_settings, settings_of
 from rbi.documents import assessment_document
 from rbi.models import Assessment, Part
 from rbi.scheduling import start_assessment
+from tests.database import in_threads
 from tests.site.conftest import PROJECT, invented_files, until
 
 pytestmark = [
@@ -110,17 +110,6 @@ def finished(job):
     return assessment_document(Assessment.objects.get(job_key=job.pk))
 
 
-def in_threads(*functions):
-    def run(function):
-        try:
-            return function()
-        finally:
-            connection.close()
-
-    with ThreadPoolExecutor(len(functions)) as pool:
-        return list(pool.map(run, functions))
-
-
 def test_two_workers_give_the_same_result_as_one(cluster, plant):
     save_settings(plant, replace(settings_of(plant), yearly_budget=5000), "test")
     alone = finished(start_assessment(plant, None, "test"))
@@ -145,7 +134,7 @@ def test_a_killed_worker_shows_nothing_half_done_and_its_work_resumes(cluster, p
         assert (finished(job), job.attempts) == (expected, 2)
 
 
-def test_work_resumes_when_the_broker_is_back(cluster, plant, load):
+def test_work_resumes_when_the_broker_is_back(cluster, plant):
     expected = assessment_document(assess(plant, by="test"))
     job = start_assessment(plant, None, "test")
     until(Part.objects.exists)

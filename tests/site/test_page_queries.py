@@ -8,7 +8,7 @@ from plants.models import Plant
 from rbi.approving import approve
 from rbi.assessing import assess
 from tests.site.conftest import invented_files
-from tests.site.test_access import filled, routes
+from tests.site.routes import filled, routes
 
 MOST_QUERIES = 25
 KINDS = ("circuits", "cmls", "readings", "inspections", "techniques", "turnarounds", "sensors")

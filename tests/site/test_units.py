@@ -3,7 +3,6 @@
 import csv
 import html
 import io
-import json
 import re
 from html.parser import HTMLParser
 
@@ -12,7 +11,6 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 from django.http import HttpResponse
 from django.urls import reverse
-from pypdf import PdfReader
 from python_calamine import CalamineWorkbook
 
 from core import jobs, measures
@@ -27,6 +25,8 @@ from rbi import printing
 from rbi.assessing import assess
 from rbi.criteria import settings_of
 from tests.api.clients import new_token
+from tests.commands import printed, printed_json
+from tests.printed import pages
 from wallcast.demo import load_demo
 
 SI_UNIT = re.compile(
@@ -251,14 +251,9 @@ def test_a_work_pack_loads_back(plant, load, tmp_path, units, header, typed):
     assert Reading.objects.get(date="2026-01-05").thickness_mm == 6.35
 
 
-def test_commands_print_us_units_but_json_and_what_is_stored_stay_in_si(plant, capsys):
-    def printed(*args):
-        call_command(*args)
-        return capsys.readouterr().out
-
+def test_commands_print_us_units_but_json_and_what_is_stored_stay_in_si(plant):
     assert "Area ft2" in printed("assess", "north", "--units", "us")
-    in_si = json.loads(printed("assess", "north", "--json"))
-    assert json.loads(printed("assess", "north", "--json", "--units", "us")) == in_si
+    assert printed_json("assess", "north") == printed_json("assess", "north", "--units", "us")
 
 
 def test_the_api_stays_in_si_in_a_browser_that_shows_us_units(us, plant):
@@ -350,8 +345,7 @@ def test_the_demo_has_no_si_unit_left(us, monkeypatch):
     few = results.filter(pk__in=[outside.pk, watched.pk])
     monkeypatch.setattr("rbi.report.with_sheets", lambda _: few)
     with using(US):
-        pages = PdfReader(io.BytesIO(printing.write_report(assessment))).pages
-    found["report"] = " ".join(word for page in pages for word in page.extract_text().split())
+        found["report"] = " ".join(pages(printing.write_report(assessment)))
     assert f"{outside.t_min_mm / 25.4:.3f} in" in found["report"]
     left = [
         f"{where}: {words[max(unit.start() - 50, 0) : unit.end()]}"

@@ -28,3 +28,9 @@ def test_a_repeated_name_gives_every_column_and_a_number_gives_one():
 def test_a_comment_with_more_separators_than_the_header_is_not_the_header():
     table = FreeTable(b"# floor 5; saturation 100; threshold 20; by hand\na;y\n1;10\n2;20\n")
     assert table.numbers(table.find("a", "y")).tolist() == [[1, 10], [2, 20]]
+
+
+@pytest.mark.parametrize("units", ["mm,mV", "[in],(-)"])
+def test_a_free_table_passes_over_a_row_of_units(units):
+    table = FreeTable(f"size,signal\n{units}\n1.5,20\n2.5,30".encode())
+    assert table.numbers(table.find("size", "signal")).tolist() == [[1.5, 20], [2.5, 30]]
