@@ -35,6 +35,7 @@ from rbi.deferring import request_deferral
 from rbi.scheduling import start_assessment
 from tests.api.clients import new_token
 from tests.conftest import SAMPLES
+from tests.eddy.scanned import two_cracks
 from wallcast.archive.writing import export_plant
 
 EXAMPLES = settings.DEMO_FOLDER.with_name("examples")
@@ -117,12 +118,10 @@ def _add_evidence(plant):
     (library_file := folder / "library.npz").write_bytes(bytes(array.library.data))
     (signals_file := folder / "round.csv").write_text(f"sensor,date,signal\nR1S1,{today},1.02\n")
     scans = []
-    for stem in ("weld", "notches"):
-        scan = Scan(plant=plant, name=stem, date=today, pitch_mm=examples.PITCH_MM, invented=True)
+    block = {"file": examples.example("notches_1"), "second": examples.example("notches_2")}
+    for name, files in {"weld": {"file": two_cracks()}, "notches": block}.items():
+        scan = Scan(plant=plant, name=name, date=today, pitch_mm=examples.PITCH_MM, invented=True)
         scan.segment = plant.segments.get(tag="G-201")
-        files = {"file": examples.example(f"{stem}_1")}
-        if stem == "notches":
-            files["second"] = examples.example("notches_2")
         scans.append(add_crack_scan(scan, files, *how))
     add_calibration(scans[1], "Probe", examples.example("notch_table"), *how)
     return {

@@ -13,17 +13,27 @@ from pod.models import Alarm, ScanCalibration, SensorArray
 from rbi.assessing import assess
 
 
-@pytest.fixture
-def plant(load):
-    """The spool has lost 0.8 mm at its stated rate, and has never been inspected."""
+@pytest.fixture(scope="module")
+def bare(shared_load):
+    """Return the spool's result from before its array was installed.
+
+    It has lost 0.8 mm at its stated rate, and has never been inspected.
+    """
     new = timezone.localdate() - timedelta(1460)
-    load(
+    plant = shared_load(
         "segment,in_service,nps,schedule,material,length_m,design_pressure_kpag,design_temp_c,"
         "t_min_mm,rate_mm_yr,fluid,phase,pressure_kpag,temp_c,inventory_mass_kg\n"
         f"SP-1,{new},2,80,A106-B,0.6,2000,100,0.5,0.2,C6-C8,liquid,1000,50,5000\n"
     )
     Plant.objects.update(invented=True)
-    return Plant.objects.get()
+    found = result(plant)
+    add_lfem_demo(Plant.objects.get())
+    return found
+
+
+@pytest.fixture
+def array(bare, db):
+    return SensorArray.objects.get()
 
 
 def result(plant):
@@ -39,8 +49,7 @@ def read(array, signal):
     add_readings(array, [Value(timezone.localdate(), "R2S1", signal)], "test", "ann")
 
 
-def test_an_alarm_ends_the_credit_and_makes_the_segment_due_until_it_is_closed(plant):
-    bare, array = result(plant), add_lfem_demo(plant)
+def test_an_alarm_ends_the_credit_and_makes_the_segment_due_until_it_is_closed(plant, bare, array):
     healthy = result(plant)
     assert graded(healthy)[0] == "A"
     assert healthy.df_thinning < bare.df_thinning / 2
@@ -57,18 +66,15 @@ def test_an_alarm_ends_the_credit_and_makes_the_segment_due_until_it_is_closed(p
     assert (graded(closed), closed.due_on) == (graded(healthy), healthy.due_on)
 
 
-def test_one_silent_sensor_earns_nothing(plant):
-    bare, array = result(plant), add_lfem_demo(plant)
+def test_one_silent_sensor_earns_nothing(plant, bare, array):
     array.readings.filter(sensor="R2S1", date__gte=timezone.localdate() - timedelta(90)).delete()
     found = result(plant)
     assert graded(found) == ("E", bare.df_thinning)
     assert "silent_sensor" in found.flags
 
 
-def test_a_real_plant_needs_measured_scans_and_is_told_of_any_doubt(plant):
+def test_a_real_plant_needs_measured_scans_and_is_told_of_any_doubt(plant, bare):
     Plant.objects.update(invented=False)
-    bare = result(plant)
-    add_lfem_demo(plant)
     assert graded(result(plant)) == ("E", bare.df_thinning)
 
     ScanCalibration.objects.update(origin="measured")

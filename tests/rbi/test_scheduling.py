@@ -13,6 +13,7 @@ from rbi.criteria import save_settings, settings_of
 from rbi.documents import assessment_document
 from rbi.models import Assessment, FrozenInputs, Schedule
 from rbi.scheduling import start_assessment
+from tests.database import undone
 
 
 @pytest.fixture
@@ -87,9 +88,8 @@ def test_the_digest_says_what_moved_and_why_to_those_with_a_role(
 
 
 @pytest.mark.parametrize("budget", [None, 600])
-@pytest.mark.parametrize("dies_at", [1, 2])
 def test_an_interrupted_assessment_is_hidden_and_resumes_to_the_same_result(
-    plant, settings, monkeypatch, budget, dies_at
+    plant, settings, monkeypatch, budget
 ):
     save_settings(plant, replace(settings_of(plant), yearly_budget=budget), "test")
     settings.SEGMENTS_A_PART, store, calls = 2, parts._store, []
@@ -102,14 +102,17 @@ def test_an_interrupted_assessment_is_hidden_and_resumes_to_the_same_result(
         store(*args)
 
     monkeypatch.setattr(parts, "_store", dying)
-    start_assessment(plant, None, "test")
-    with pytest.raises(SystemExit):
-        jobs.run_waiting()
-    assert (plant.assessments.count(), Assessment.every.count()) == (1, 2)
-    jobs.resume()
-    jobs.run_waiting()
-    assert (Assessment.every.count(), len(calls)) == (2, 3)
-    assert assessment_document(plant.assessments.first()) == whole
+    for dies_at in (1, 2):
+        calls.clear()
+        with undone():
+            start_assessment(plant, None, "test")
+            with pytest.raises(SystemExit):
+                jobs.run_waiting()
+            assert (plant.assessments.count(), Assessment.every.count()) == (1, 2)
+            jobs.resume()
+            jobs.run_waiting()
+            assert (Assessment.every.count(), len(calls)) == (2, 3)
+            assert assessment_document(plant.assessments.first()) == whole, dies_at
 
 
 def test_a_job_does_not_take_up_an_assessment_imported_with_the_same_job_key(plant):

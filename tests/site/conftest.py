@@ -77,7 +77,7 @@ def installation(tmp_path_factory):
     return Installation(folder, folder / "home")
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def server(installation):
     with installation.serving("--demo") as server:
         yield server

@@ -13,14 +13,16 @@ from tests.site.conftest import PROJECT
 PASSWORD = "a long invented phrase"
 
 
-def test_an_administrator_makes_a_user_with_a_role_and_it_is_logged(site, client, plant):
+def test_an_administrator_makes_a_user_with_a_role_and_it_is_logged(site, plant):
     new = {"username": "shift", "is_active": "on", "new_password": PASSWORD}
     site.post("/users/new/", new | {f"plant_{plant.pk}": "inspector"})
     assert plant.memberships.get().role == "inspector"
     assert PASSWORD not in str(list(Change.objects.values()))
-    assert "role: – → inspector" in site.get("/users/").text
-    client.post("/login/", {"username": "shift", "password": PASSWORD})
-    assert "Added user" not in client.get(f"/plants/{plant.pk}/history/changes/").text
+    log = site.get("/users/").text
+    assert "role: – → inspector" in log and "Added user" in log
+    assert site.post("/login/", {"username": "shift", "password": PASSWORD}).status_code == 302
+    page = site.get(f"/plants/{plant.pk}/history/changes/")
+    assert page.status_code == 200 and "Added user" not in page.text
 
 
 def test_an_administrator_cannot_lock_themselves_out(site, django_user_model):
@@ -67,13 +69,20 @@ def test_pages_allow_no_inline_code_and_no_other_host(client, db):
     assert not re.search(r"unsafe|http|\*", policy)
 
 
-@pytest.mark.parametrize(("tls", "clean"), [("1", True), ("0", False)])
-def test_the_deployment_check_is_clean_behind_tls(tls, clean):
-    command = [sys.executable, "manage.py", "check", "--deploy", "--fail-level", "WARNING"]
+def manage(*words, **settings):
+    command = [sys.executable, "manage.py", *words]
     done = subprocess.run(
-        command, cwd=PROJECT, env=os.environ | {"WALLCAST_TLS": tls}, capture_output=True
+        command, cwd=PROJECT, env=os.environ | settings, capture_output=True, text=True
     )
-    assert (done.returncode == 0) == clean, done.stderr
+    return done.returncode, done.stderr
+
+
+def test_the_deployment_check_is_clean_behind_tls_and_not_without():
+    check = "check", "--deploy", "--fail-level", "WARNING"
+    status, errors = manage(*check, WALLCAST_TLS="1")
+    assert status == 0, errors
+    status, errors = manage(*check, "--tag", "security", WALLCAST_TLS="0")
+    assert status == 1 and "security.W012" in errors
 
 
 @pytest.mark.parametrize(
@@ -81,8 +90,5 @@ def test_the_deployment_check_is_clean_behind_tls(tls, clean):
     [("WALLCAST_CORES", "two"), ("WALLCAST_TIME_ZONE", "Oslo"), ("DATABASE_URL", "db.invalid")],
 )
 def test_a_wrong_setting_is_named_with_no_traceback(name, value):
-    command = [sys.executable, "manage.py", "token", "test"]
-    done = subprocess.run(
-        command, cwd=PROJECT, env=os.environ | {name: value}, capture_output=True, text=True
-    )
-    assert (done.returncode, done.stderr.partition(" must be")[0]) == (2, name)
+    status, errors = manage("token", "test", **{name: value})
+    assert (status, errors.partition(" must be")[0]) == (2, name)

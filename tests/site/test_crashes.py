@@ -1,6 +1,5 @@
 """One server with its own workers, killed and restored while it works."""
 
-import io
 import sqlite3
 import time
 from contextlib import ExitStack, closing
@@ -8,8 +7,10 @@ from dataclasses import replace
 
 import httpx
 import pytest
-from django.core.management import call_command
+from django.db import connection
 
+from core.database import copy_sqlite
+from tests.commands import refusal
 from tests.site.conftest import invented_files, until
 
 SEGMENTS = 40
@@ -50,10 +51,20 @@ class Site(ExitStack):
 
 
 @pytest.fixture(scope="module")
-def site(installation, tmp_path_factory):
-    with Site(
-        replace(installation, home=tmp_path_factory.mktemp("home"), settings=SETTINGS)
-    ) as own:
+def home(tmp_path_factory, django_db_setup, django_db_blocker):
+    """A copy of the tests' empty database spares seconds of migrating. Its keys start at 1."""
+    home = tmp_path_factory.mktemp("home")
+    if connection.vendor == "sqlite":
+        with django_db_blocker.unblock():
+            copy_sqlite(path := home / "wallcast.sqlite3")
+        with closing(sqlite3.connect(path)) as database, database:
+            database.execute("DELETE FROM sqlite_sequence")
+    return home
+
+
+@pytest.fixture(scope="module")
+def site(installation, home):
+    with Site(replace(installation, home=home, settings=SETTINGS)) as own:
         own.start()
         own.api.post("plants/", json={"name": "north"})
         for content in invented_files(SEGMENTS):
@@ -94,9 +105,7 @@ def test_a_killed_assessment_resumes_and_a_restored_backup_gives_the_same(site, 
     thin = {"cml": 1, "date": "2026-01-01", "thickness_mm": 2}
     api.post("readings/", json=thin).raise_for_status()
     (tmp_path / "cut.zip").write_bytes((tmp_path / "b.zip").read_bytes()[:-100])
-    with pytest.raises(SystemExit, match="2"):
-        call_command("restore", tmp_path / "cut.zip", stderr=(errors := io.StringIO()))
-    assert "not a whole Wallcast backup" in errors.getvalue()
+    assert "not a whole Wallcast backup" in refusal("restore", tmp_path / "cut.zip")
     assert site.installed.run("restore", tmp_path / "b.zip")[0] == 0
     site.finish(api.post("assessments/", json={"plant": 1}).json())
     assert (site.count("rbi_assessment"), site.results()) == (2, expected)
