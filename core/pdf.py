@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from functools import cache
 from itertools import groupby, zip_longest
 from pathlib import Path
-from textwrap import wrap
+from textwrap import shorten, wrap
 from typing import Any
 from xml.sax.saxutils import escape
 
@@ -20,6 +20,7 @@ from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.platypus import (
     CondPageBreak,
     Flowable,
+    Image,
     LongTable,
     Paragraph,
     SimpleDocTemplate,
@@ -37,6 +38,7 @@ WIDTH = PAGE[0] - 2 * MARGIN - 12
 REGULAR, BOLD = "DejaVuSans", "DejaVuSans-Bold"
 _JAPANESE = "IPAexGothic"
 _PADDING = 4
+_LONGEST_HEAD = 110
 # Of the widest letters, a page holds about five for each point of a column's width.
 _LONG_ROW, _LETTERS_A_POINT = 300, 5
 
@@ -58,6 +60,7 @@ STYLES = {
         _style("body", 8.5, spaceAfter=4),
         _style("alarm", 9, BOLD, ALARM, spaceAfter=4),
         _style("cell", 7.5),
+        _style("name", 7.5, colour=MUTED),
         _style("header", 7, BOLD, MUTED),
         _style("number header", 7, BOLD, MUTED, alignment=2),
     )
@@ -138,7 +141,7 @@ class _PageOf(Flowable):
 
 def facts(pairs: Sequence[tuple[str, str]], width: float = WIDTH, share: float = 0.25) -> LongTable:
     """Return names and their values. `share` is the names' part of the width."""
-    return table([("", share), ("", 1 - share)], pairs, width=width)
+    return table([("", share), ("", 1 - share)], pairs, width=width, names=[0])
 
 
 def abreast(*columns: Sequence[Flowable]) -> Table:
@@ -147,9 +150,22 @@ def abreast(*columns: Sequence[Flowable]) -> Table:
 
 
 class _Document(SimpleDocTemplate):
+    """It sets the bookmarks, and names the section on a page that does not start with one."""
+
+    section, blank = "", True
+
+    def beforePage(self) -> None:
+        self.blank = True
+
     def afterFlowable(self, flowable: Flowable) -> None:
-        if bookmark := getattr(flowable, "bookmark", None):
+        bookmark = getattr(flowable, "bookmark", None)
+        if self.blank and isinstance(flowable, Paragraph | Table | Image):
+            self.blank = False
+            if self.section and not bookmark:
+                _draw_line(self.canv, f"{self.section}, continued", "header", PAGE[1] - MARGIN - 3)
+        if bookmark:
             (title, level), key = bookmark, _key(flowable)
+            self.section = shorten(title, _LONGEST_HEAD, placeholder=" …")
             self.canv.bookmarkPage(key)
             self.canv.addOutlineEntry(title, key, level)
             if hasattr(flowable, "listed"):
@@ -165,10 +181,12 @@ def table(
     numbers: Collection[int] = (),
     extra: Sequence[tuple[Any, ...]] = (),
     width: float = WIDTH,
+    names: Collection[int] = (),
 ) -> LongTable:
     """Return a table that runs over pages. A column is its title and its share of the width.
 
-    `numbers` are the columns to align right, and `extra` holds ReportLab style commands.
+    `numbers` are the columns to align right, and `names` those that label the next one.
+    `extra` holds ReportLab style commands.
     """
     total = sum(share for _, share in columns)
     widths = [width * share / total for _, share in columns]
@@ -176,7 +194,8 @@ def table(
         text(title, "number header" if at in numbers else "header")
         for at, (title, _) in enumerate(columns)
     ]
-    body = [list(map(_cell, part, widths)) for row in rows for part in _fitted(row, widths)]
+    kinds = ["name" if at in names else "cell" for at in range(len(columns))]
+    body = [list(map(_cell, part, widths, kinds)) for row in rows for part in _fitted(row, widths)]
     style = [
         ("FONT", (0, 0), (-1, -1), REGULAR, STYLES["cell"].fontSize, STYLES["cell"].leading),
         ("TEXTCOLOR", (0, 0), (-1, -1), HexColor(INK)),
@@ -187,6 +206,7 @@ def table(
         ("LEFTPADDING", (0, 0), (-1, -1), _PADDING),
         ("RIGHTPADDING", (0, 0), (-1, -1), _PADDING),
         *(("ALIGN", (at, 0), (at, -1), "RIGHT") for at in numbers),
+        *(("TEXTCOLOR", (at, 0), (at, -1), HexColor(MUTED)) for at in names),
         *extra,
     ]
     headed = any(title for title, _ in columns) or not body
@@ -206,22 +226,25 @@ def _fitted(row: Sequence[str], widths: Sequence[float]) -> Iterable[Sequence[st
     return zip_longest(*parts, fillvalue="")
 
 
-def _cell(words: str, width: float) -> Any:
+def _cell(words: str, width: float, style: str) -> Any:
     """A paragraph is slow to lay out, so only text that needs one gets one."""
     fits = pdfmetrics.stringWidth(words, REGULAR, STYLES["cell"].fontSize) <= width - 2 * _PADDING
     known = words.isascii() or all(ord(letter) in _glyphs() for letter in words)
-    return words if fits and known and words.isprintable() else text(words, "cell")
+    return words if fits and known and words.isprintable() else text(words, style)
+
+
+def _draw_line(canvas: Any, words: str, style: str, height: float) -> None:
+    line = text(words, style)
+    line.wrap(WIDTH - 20 * mm, MARGIN)
+    line.drawOn(canvas, MARGIN + 6, height)
 
 
 def build(story: Sequence[Flowable], title: str, footer: str, warning: str = "") -> bytes:
     """Return the PDF. Every page has the footer, its number, and the warning if there is one."""
 
     def frame(canvas: Any, document: Any) -> None:
-        lines = ((footer, "header", 6 * mm), (warning, "alarm", PAGE[1] - 10 * mm))
-        for words, style, height in lines:
-            line = text(words, style)
-            line.wrap(WIDTH - 20 * mm, MARGIN)
-            line.drawOn(canvas, MARGIN + 6, height)
+        _draw_line(canvas, footer, "header", 6 * mm)
+        _draw_line(canvas, warning, "alarm", PAGE[1] - 10 * mm)
         canvas.setFont(REGULAR, 7)
         canvas.drawRightString(PAGE[0] - MARGIN - 6, 6 * mm + 2, f"Page {document.page}")
 

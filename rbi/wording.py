@@ -45,3 +45,12 @@ DISCLAIMER = (
     "Wallcast supports an engineer's judgement and does not replace it. "
     "It is not endorsed or certified by API."
 )
+
+
+def short_mechanism(code: str) -> str:
+    """Name a mechanism where there is little room.
+
+    >>> [short_mechanism(code) for code in ("cui", "external_chloride")]
+    ['CUI', 'external chloride']
+    """
+    return code.upper() if code in ("cui", "ssc", "hic") else code.replace("_", " ")

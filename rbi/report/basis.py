@@ -120,8 +120,10 @@ def method(assessment: Assessment) -> list[Flowable]:
 
 
 def _tags(tags: list[str], among: Results) -> str:
-    return (
-        f"All {len(tags)} that were assessed"
-        if len(tags) == len(among) > 1
-        else ", ".join(sorted(tags))
-    )
+    """Name the segments, or the others where those are far fewer."""
+    others = sorted({each.tag for each in among} - set(tags))
+    if len(tags) <= max(1, 3 * len(others)):
+        return ", ".join(sorted(tags))
+    if others:
+        return f"{len(tags)} segments: all that were assessed, except {', '.join(others)}"
+    return f"All {len(tags)} that were assessed"

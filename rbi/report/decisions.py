@@ -10,6 +10,7 @@ from core import pdf
 from core.measures import amount
 from core.rewording import changes_reworded, reworded
 from rbi.models import Assessment, SegmentResult
+from rbi.wording import short_mechanism
 
 Record = dict[str, Any]
 
@@ -58,8 +59,10 @@ def overdue(assessment: Assessment, results: Sequence[SegmentResult]) -> list[Fl
 
 def lateness(result: SegmentResult, segment: Record) -> str:
     """Say whether the work was overdue or deferred on the day of the assessment."""
-    late = result.is_planned and result.due_on and result.due_on < result.assessment.assessed_on
-    overdue = "Overdue. " * bool(late and not result.deferred_to)
+    overdue = ""
+    if result.is_planned and result.due_on and not result.deferred_to:
+        days = (result.assessment.assessed_on - result.due_on).days
+        overdue = f"Overdue by {days:,} day{'s' * (days > 1)}. " * (days > 0)
     if not (result.deferred_to or "deferral_void" in result.flags):
         return overdue.strip()
     by, asked_by = segment["deferred_by"], segment.get("deferral_asked_by")
@@ -123,4 +126,4 @@ def history(assessment: Assessment) -> list[Flowable]:
 
 def _inspection(new_on: str, done: Record, grade: str) -> str:
     credit = "(of the pipe before)" if done["date"] < new_on else grade
-    return " ".join(filter(None, (done["date"], done["mechanism"], credit)))
+    return " ".join(filter(None, (done["date"], short_mechanism(done["mechanism"]), credit)))

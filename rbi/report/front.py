@@ -24,16 +24,19 @@ _URGENT = {
     "alarm": "Measure the wall, as a sensor array is in alarm",
     "not_assessed": "Not assessed, so the risk is unknown",
 }
+_LONGEST_LARGE_NAME = 40
 _LONGEST_BETWEEN = timedelta(days=1826)
 _CELL_WIDTH, _CELL_HEIGHT, _LEFT, _BOTTOM = 60, 50, 66, 44
 
 
 def cover(assessment: Assessment, story: Sequence[Flowable]) -> list[Flowable]:
-    title = pdf.text(f"{assessment.plant_name}: piping risk and inspection plan", "cover")
+    name = assessment.plant_name
+    title = pdf.text(name, "cover" if len(name) <= _LONGEST_LARGE_NAME else "title")
     left = [pdf.text("Record", "heading"), pdf.facts(record(assessment), pdf.WIDTH * 0.47, 0.27)]
     return [
-        Spacer(0, 20),
         title,
+        pdf.text("Piping risk and inspection plan", "heading"),
+        Spacer(0, 12),
         pdf.abreast(left, [pdf.text("Contents", "heading"), pdf.contents(story, pdf.WIDTH * 0.45)]),
     ]
 
@@ -122,8 +125,12 @@ def outlook(assessment: Assessment) -> list[Flowable]:
     titles = ("Inspections", "Demanded by a limit ($)", "For a risk target ($)", "Not funded ($)")
     columns = [("Year", 2), *((title, 1) for title in titles), ("Over budget ($)", 1)]
     return [
-        *pdf.section("What the plan does", "Repairs and replacements earn nothing here."),
+        *pdf.section(
+            "What the plan does",
+            "The plan's risk takes no credit for its repairs and replacements.",
+        ),
         Table([cells], [pdf.WIDTH / 3] * 3),
+        *pdf.subheading("What its inspections cost"),
         pdf.table(columns, rows, range(1, 6)),
     ]
 
@@ -148,7 +155,7 @@ def _figures(
             numbers=[1],
             width=width,
         ),
-        pdf.text("Highest risks", "heading"),
+        pdf.text("Highest risks, by level", "heading"),
         pdf.table(
             [
                 ("Segment", 4),

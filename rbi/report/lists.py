@@ -12,7 +12,7 @@ from core.charts import ALARM
 from core.measures import SIGNIFICANT, figure, label
 from core.rewording import reworded
 from rbi.models import Assessment, PlanItem, SegmentResult
-from rbi.wording import LEVEL_COLOURS
+from rbi.wording import LEVEL_COLOURS, short_mechanism
 
 Results = Sequence[SegmentResult]
 
@@ -53,7 +53,7 @@ def register(assessment: Assessment, results: Results) -> list[Flowable]:
             ("API 581 (/yr)", 5.7),
             ("Burst (/yr)", 5.9),
         ),
-        *(("Area (m²)", 6), ("Cost ($)", 9), ("Wall (mm)", 5), ("Min. (mm)", 5)),
+        *(("Area (m²)", 6), ("Cost of a failure ($)", 9), ("Wall (mm)", 5), ("Min. (mm)", 5)),
         *(("Rate (mm/yr)", 6.5), ("Life left (yr)", 6.5)),
     ]
     columns = [(label(title), share) for title, share in columns]
@@ -62,7 +62,7 @@ def register(assessment: Assessment, results: Results) -> list[Flowable]:
             str(each.rank),
             each.tag + " *" * each.flagged,
             each.circuit,
-            each.driver.replace("_", " "),
+            short_mechanism(each.driver),
             f"{each.level_label}, {each.cell}",
             "▲ " * each.above_target + figure(each.risk, assessment.risk_unit, SIGNIFICANT),
             figures.significant(each.df_total),
@@ -86,7 +86,8 @@ def register(assessment: Assessment, results: Results) -> list[Flowable]:
         "By level, then by risk. The larger of API 581's probability of failure and the forecast's "
         "probability of a burst governs. Wall and rate are those of the CML whose life ends first, "
         "and life counts thinning alone. With no reading, the wall is the nominal one. "
-        "A star marks a segment that is listed under Flags, and ▲ a risk above target."
+        "A star marks a segment that is listed under Flags, and ▲ a risk above target. CUI is "
+        "corrosion under insulation, and SSC and HIC are sulfide and hydrogen-induced cracking."
     )
     return [
         *pdf.section("Ranked register", about),
@@ -106,15 +107,16 @@ def plan(assessment: Assessment, results: Results) -> list[Flowable]:
     work = [item for item in items if item.action == "inspect"]
     measures = [item for item in items if item.action != "inspect"]
     measures.sort(key=lambda item: not item.required)
+    tag = min(max([7, *(1 + 0.7 * len(result.tag) for result in results)]), 20)
     columns = [
-        *(("Date", 7.3), ("Segment", 9), ("Mechanism", 10), ("Technique and coverage", 17)),
-        *(("CMLs", 9), ("Grade", 4.5), ("Why", 37), ("Cost ($)", 6)),
+        *(("Date", 7.3), ("Segment", tag), ("For", 6), ("Technique and coverage", 20)),
+        *(("CMLs", 7.5), ("Grade", 4.4), ("Why", 50.5 - tag), ("Cost ($)", 5.6)),
     ]
     rows = [
         (
             str(item.date),
             of[item.result_id].tag,
-            item.mechanism_label,
+            short_mechanism(item.mechanism),
             f"{item.technique}, {item.coverage}",
             first_few(item.cmls, 200),
             item.grade,
@@ -127,7 +129,8 @@ def plan(assessment: Assessment, results: Results) -> list[Flowable]:
     ]
     idle = sum(result.due_because == "plan_end" for result in results)
     about = (
-        "Grade A is the most thorough. Later dates take new readings to come out as projected. "
+        "Grade A is the most thorough, and CUI is corrosion under insulation. Later dates take "
+        "new readings to come out as projected. "
         f"Segments with nothing due before {assessment.plan_end}: {idle}."
     )
     story = [*pdf.section("Inspection plan", about), pdf.table(columns, rows, [7])]
@@ -137,7 +140,7 @@ def plan(assessment: Assessment, results: Results) -> list[Flowable]:
     return [
         *pdf.section("Where inspection is not enough"),
         pdf.table(
-            [("By", 7), ("Segment", 12), ("Level", 8), ("What to do", 73)],
+            [("By", 7), ("Segment", tag), ("Level", 8), ("What to do", 85 - tag)],
             [
                 (str(item.date), result.tag, result.level_label, item.why)
                 for item, result in zip(measures, owners, strict=True)

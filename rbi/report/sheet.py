@@ -9,25 +9,40 @@ from reportlab.platypus import Flowable, Image, KeepTogether
 
 from core import measures, pdf
 from core.charts import render_quickly
-from core.figures import chance, fixed, forecast_life, life, plain, scientific, significant
+from core.figures import (
+    at_least,
+    chance,
+    fixed,
+    forecast_life,
+    life,
+    plain,
+    scientific,
+    significant,
+)
 from core.measures import PRESSURE_MPA, SIGNIFICANT, amount, figure, label
 from core.rewording import reworded
 from rbi import charts, steps
 from rbi.engine.assessment.glossary import MECHANISMS
 from rbi.models import SegmentResult
 from rbi.report.decisions import lateness, overrides_of
-from rbi.wording import BURST_MODELS, RATE_SOURCES
+from rbi.wording import BURST_MODELS, RATE_SOURCES, short_mechanism
 
 Facts = list[tuple[str, str]]
+_PLAN_RAISES = (
+    "The risk ends higher with the plan because its readings are taken to confirm the projected "
+    "loss, which is only probable without them."
+)
 _CHART_IN = (7.6, 3.4)
 _HALF = pdf.WIDTH * 0.48
+# A table of no more rows than this is not split between pages.
+_FEW_ROWS = 6
 
 
 def sheet(result: SegmentResult, level: int) -> list[Flowable]:
     record = result.inputs.record
     about = ", ".join(filter(None, (record["segment"]["description"], result.unit, result.circuit)))
-    notes = filter(None, (*map(reworded, result.flag_notes), lateness(result, record["segment"])))
-    story = [*pdf.section(result.tag, about, level), *(pdf.text(note, "alarm") for note in notes)]
+    notes = " ".join((lateness(result, record["segment"]), *map(reworded, result.flag_notes)))
+    story = pdf.section(result.tag, about, level) + [pdf.text(notes, "alarm")] * bool(notes.strip())
     names = [found["cml"] for found in result.cmls]
     position = names.index(result.governing_cml) if result.governing_cml in names else 0
     trend = _chart(
@@ -37,23 +52,23 @@ def sheet(result: SegmentResult, level: int) -> list[Flowable]:
     if result.working:
         story += [
             _verdict(result),
+            *[pdf.text(_PLAN_RAISES, "cell")] * _plan_raises_risk(result),
             pdf.abreast(trend, _chart("Risk over time", partial(charts.draw_risk, result))),
-            *_table("Plan", _PLAN, list(_plan(result))),
+            *_table("Plan", _PLAN, list(_plan(result)), range(3, 4)),
         ]
     elif charts.has_trend(result):
         story += trend
-    story += _table(f"CMLs of {result}", _CMLS, list(_cmls(result)), range(3, 11))
+    story += _table("CMLs", _CMLS, list(_cmls(result)), range(3, 11))
     if result.working:
         working = [*_wall(result), *_thinning(result), *_mechanisms(result), *_risk(result)]
-        story += _facts(f"Calculation for {result}", working)
+        story += _together(_facts("Calculation", working))
         limits = (f"{each['name']}: {each['when'].lower()}." for each in steps.limits(result))
-        story += _prose("Due date: the earliest governs", limits)
+        story += _together(_prose("Due date: the earliest governs", limits))
     story += _table("Inspections and their grades", _INSPECTIONS, list(_inspections(result)))
     given = [(name[0].upper() + name[1:], plain(value)) for name, value in steps.inputs(result)]
-    story += _facts(f"Given for {result}", given, 4)
     story += _table("Set by an engineer", [("What", 1), ("Reason", 1)], list(overrides_of(record)))
     assumed = (reworded(note["text"]) for note in result.assumption_notes)
-    return story + _prose(f"Assumed for {result}", assumed)
+    return story + _together(_facts("Given", given, 4) + _prose("Assumed", assumed))
 
 
 def _chart(title: str, draw: Callable[[Axes], None]) -> list[Flowable]:
@@ -68,12 +83,20 @@ def _table(
     title: str, columns: list[tuple[str, float]], rows: list, numbers: range = range(0)
 ) -> list[Flowable]:
     columns = [(label(name), share) for name, share in columns]
-    return [*pdf.subheading(title), pdf.table(columns, rows, numbers)] if rows else []
+    if len(rows) > _FEW_ROWS:
+        return [*pdf.subheading(title), pdf.table(columns, rows, numbers)]
+    return _together(
+        [pdf.text(title, "subheading"), pdf.table(columns, rows, numbers)] * bool(rows)
+    )
+
+
+def _together(parts: list[Flowable]) -> list[Flowable]:
+    return [KeepTogether(parts)] * bool(parts)
 
 
 def _prose(title: str, sentences: Iterable[str]) -> list[Flowable]:
     words = " ".join(sentences)
-    return [KeepTogether([pdf.text(title, "subheading"), pdf.text(words, "cell")])] * bool(words)
+    return [pdf.text(title, "subheading"), pdf.text(words, "cell")] * bool(words)
 
 
 def _facts(title: str, facts: Facts, abreast: int = 2) -> list[Flowable]:
@@ -81,33 +104,39 @@ def _facts(title: str, facts: Facts, abreast: int = 2) -> list[Flowable]:
     height = -(-len(facts) // abreast)
     padded = facts + [("", "")] * (height * abreast - len(facts))
     rows = [[cell for pair in padded[at::height] for cell in pair] for at in range(height)]
-    table = pdf.table([("", 1), ("", 2 / abreast)] * abreast, rows)
-    return [KeepTogether([pdf.text(title, "subheading"), table])] * bool(facts)
+    columns = [("", 1), ("", 0.9 if abreast == 2 else 0.64)] * abreast
+    table = pdf.table(columns, rows, names=range(0, 2 * abreast, 2))
+    return [pdf.text(title, "subheading"), table] * bool(facts)
 
 
 def _verdict(result: SegmentResult) -> Flowable:
-    unit = result.assessment.risk_unit
+    unit, year = result.assessment.risk_unit, result.assessment.plan_end.year
     figures = {
         "Level": f"{result.level_label}, {result.cell}",
         label(f"Risk ({unit})"): figure(result.risk, unit, SIGNIFICANT),
-        "At the end, no plan": figure(result.unplanned_risk, unit, SIGNIFICANT),
-        "At the end, with it": figure(result.planned_risk, unit, SIGNIFICANT),
+        f"In {year}, with no plan": figure(result.unplanned_risk, unit, SIGNIFICANT),
+        f"In {year}, with the plan": figure(result.planned_risk, unit, SIGNIFICANT),
         "Driven by": result.driver_label
         if result.pof_basis == "api_581"
         else "the forecast's burst",
-        "Life, 90 % range (yr)": _range(result.life_p05_yr, result.life_p95_yr),
+        "Life left (yr)": life(result.life_left_yr),
+        "Forecast life, 90 % (yr)": _range(result.life_p05_yr, result.life_p95_yr),
         "Due": f"{result.due_on}: {result.reason}" if result.is_planned else result.reason,
     }
-    return pdf.table(
-        [(name, 1.8 if name == "Due" else 1) for name in figures], [list(figures.values())]
-    )
+    shares = (1, 0.8, 1.25, 1.3, 1.45, 0.8, 1.4, 2.2)
+    return pdf.table(list(zip(figures, shares, strict=True)), [list(figures.values())])
+
+
+def _plan_raises_risk(result: SegmentResult) -> bool:
+    higher = (result.planned_risk or 0) > 1.01 * (result.unplanned_risk or 0)
+    return higher and "rests_on_readings" in result.flags
 
 
 def _range(low_yr: float | None, high_yr: float | None) -> str:
     return " to ".join(dict.fromkeys(map(forecast_life, (low_yr, high_yr))))
 
 
-_PLAN = [("Date", 2.0), ("Work", 9), ("Grade", 1.3), ("Cost ($)", 1.5), ("Why", 12)]
+_PLAN = [("Date", 2.0), ("Work", 9), ("Grade", 1.2), ("Cost ($)", 1.5), ("Why", 14.5)]
 _CMLS = [
     *(("CML", 2.6), ("Last survey", 2), ("Rate from", 3.2), ("Wall (mm)", 1.6)),
     *(("Minimum (mm)", 1.8), ("Long-term (mm/yr)", 1.9), ("Short-term (mm/yr)", 1.9)),
@@ -153,11 +182,13 @@ def _cmls(result: SegmentResult) -> Iterator[tuple[str, ...]]:
 def _inspections(result: SegmentResult) -> Iterator[tuple[str, ...]]:
     for each in steps.inspections(result):
         basis = "" if each["grade"] else "By the example grades for coverage."
-        if pod := each["pod"]:
+        if (pod := each["pod"]) and not pod["flaw_mm"]:
+            basis = "The wall has nothing to spare, so no flaw is small enough to be found in time."
+        elif pod:
             basis = (
                 f"By the study “{each['study']['name']}” ({each['study']['origin']} data), "
                 f"a flaw of {amount(pod['flaw_mm'], 'mm')} has a POD of at least "
-                f"{fixed(pod['lower_pod'])}, times {fixed(pod['covered'])} for the coverage."
+                f"{at_least(pod['lower_pod'])}, times {fixed(pod['covered'])} for the coverage."
             )
         said = (
             f"Stated as {each['grade']}." * bool(each["grade"]),
@@ -167,7 +198,7 @@ def _inspections(result: SegmentResult) -> Iterator[tuple[str, ...]]:
             each["findings"],
         )
         how = (
-            plain(each["mechanism"]),
+            plain(short_mechanism(each["mechanism"])),
             plain(each["technique_name"]),
             plain(each["coverage_pct"]),
         )
@@ -226,7 +257,10 @@ def _mechanisms(result: SegmentResult) -> Iterator[tuple[str, str]]:
             basis = f"{each['susceptibility']}, index {each['severity_index']}, "
             basis += f"{fixed(each['age_yr'], 1)} yr"
         elif "art" in each:
-            basis = f"{amount(each['rate_mm_yr'], 'mm/yr')}, loss ratio {fixed(each['art'], 3)}"
+            exposed = fixed(each["age_yr"] - each["spared_yr"], 1)
+            rate, wall = amount(each["rate_mm_yr"], "mm/yr"), amount(each["baseline_mm"], "mm")
+            yield "Loss from outside", f"{rate} for {exposed} yr uncoated, on {wall}"
+            basis = f"loss ratio {fixed(each['art'], 3)}"
         shown = significant(each["df"]) + (f" ({basis}; {_counts(each)})" if basis else "")
         yield f"Damage factor of {MECHANISMS[name]}", shown
 
@@ -262,4 +296,5 @@ def _risk(result: SegmentResult) -> Facts:
 
 
 def _counts(mechanism: dict) -> str:
-    return " ".join(f"{count}{grade}" for grade, count in mechanism["inspections"].items())
+    counts = (f"{count}{grade}" for grade, count in mechanism["inspections"].items() if count)
+    return " ".join(counts) or "no inspection"
