@@ -21,8 +21,13 @@ SAMPLES = Path(__file__).parent / "samples"
 EMPTIES = pytest.StashKey()
 REAL_DATA = Path(__file__).parents[2] / "shared" / "data"
 # These start first, so that no worker is left alone with one at the end.
-LONGEST = ("test_routes.py", "test_installed.py", "test_crashes.py", "test_access.py")
-LONGEST += ("test_plan_properties.py", "test_cracks.py", "test_planning.py", "test_upgrade.py")
+LONGEST = {
+    f"test_{name}.py"
+    for name in (
+        *("routes", "installed", "crashes", "access", "upgrade"),
+        *("plan_properties", "cracks", "planning", "mechanisms"),
+    )
+}
 SAMPLE_TABLES = "Plant Circuit Segment Technique Cml Load Reading Inspection Doubt"
 _sample_rows = {}
 hypothesis.settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
