@@ -20,7 +20,7 @@ from eddy.engine.flaws import Flaw, Outcome, outcomes
 from eddy.engine.scan import CScan
 from eddy.files import File, read_flaws, read_scans
 from eddy.models import Calibration, Indication, Scan
-from plants.editing import delete_record, locked
+from plants.editing import delete_record, locked, mark_changed
 
 
 def add_crack_scan(
@@ -127,4 +127,6 @@ def _store(scan: Scan, indications: list[cracks.Indication]) -> Scan:
             Indication(scan=scan, number=number, figures=plain_values(asdict(each)))
             for number, each in enumerate(indications, start=1)
         )
+        if indications and scan.segment:
+            mark_changed(scan.plant)
     return scan

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.utils import timezone
 
+from eddy.models import Indication
 from plants.models import Doubt, Plant, Segment
 from plants.review.lives import Life, Lives
 from plants.review.screening import open_requests, open_zeros
@@ -45,7 +46,7 @@ def restore_lives(
 
 
 def add_open_doubts(plant: Plant, on: date, records: dict[int, Record], cmls: dict) -> None:
-    """Add what no wall shows: requests for a reading, reported zeros and similar names."""
+    """Add what no wall shows: requests for a reading, zeros, similar names and possible cracks."""
     for key, at in open_requests(plant, on).order_by("-at").values_list("cml", "at"):
         if key in cmls:
             cmls[key]["asked_on"] = _iso(min(timezone.localdate(at), on))
@@ -61,6 +62,10 @@ def add_open_doubts(plant: Plant, on: date, records: dict[int, Record], cmls: di
     for keys in twins.values_list("segment", "twin_segment", "cml", "twin_cml"):
         for owners, key in zip((records, records, cmls, cmls), keys, strict=True):
             owners.get(key, {})["similar_name"] = True
+    waiting = plant.scans.filter(indications__status=Indication.Status.OPEN, date__lte=on)
+    for segment, day in waiting.values_list("segment", "date"):
+        if (record := records.get(segment)) and day.isoformat() >= (record["in_service"] or ""):
+            record["unreviewed_cracks"] = True
 
 
 def _before(own_and_segment: list[Life], eve: date) -> Record:

@@ -21,6 +21,7 @@ TOP_RISKS = 5
 _URGENT = {
     "under_minimum": "Act now, as the wall is at or under its minimum",
     "cracks_found": "Assess fitness for service now, as cracks are not repaired",
+    "unreviewed_cracks": "Review the eddy-current scan, as it shows a possible crack",
     "alarm": "Measure the wall, as a sensor array is in alarm",
     "not_assessed": "Not assessed, so the risk is unknown",
 }

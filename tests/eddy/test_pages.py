@@ -45,7 +45,7 @@ def assessed():
 
 def test_a_confirmed_crack_makes_its_segment_due_until_it_is_withdrawn(site, addresses):
     before = assessed()
-    assert "cracks_found" not in before["flags"]
+    assert before["flags"] == ["unreviewed_cracks"]
     for address in (*addresses, addresses[0]):
         site.post(address, CONFIRM)
     found = Inspection.objects.get(cracks="found")
@@ -59,8 +59,17 @@ def test_a_confirmed_crack_makes_its_segment_due_until_it_is_withdrawn(site, add
     site.post(addresses[0], WITHDRAW)
     assert Inspection.objects.get(cracks="found").findings.count("mm long") == 1
     site.post(addresses[1], WITHDRAW)
-    assert assessed() == before
+    assert assessed() == before | {"flags": [], "flag_notes": []}
     assert any("A grinding mark" in str(change.fields) for change in Change.objects.all())
+
+
+def test_an_indication_makes_the_assessment_stale_and_does_not_flag_newer_pipe(plant, send):
+    assessed()
+    send()
+    plant.refresh_from_db()
+    assert plant.assessments.get().is_stale
+    plant.segments.filter(tag="P-101").update(in_service="2025-07-01")
+    assert "unreviewed_cracks" not in assessed()["flags"]
 
 
 def test_evidence_is_kept_until_its_plant_is_deleted(site, plant, addresses):

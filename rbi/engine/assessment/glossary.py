@@ -242,6 +242,10 @@ FLAGS = {
     "cracks_found": (
         "Cracks were found and are not repaired. Assess fitness for service, whatever the risk."
     ),
+    "unreviewed_cracks": (
+        "An eddy-current scan shows a possible crack that nobody has reviewed. It is not in this "
+        "risk: confirm or dismiss it."
+    ),
     "alarm": "A sensor array is in alarm. It earns no credit, and the wall must be measured.",
     "projected_under_minimum": (
         "At its rate, the wall has reached its minimum since it was last known. Measure it now."

@@ -38,7 +38,7 @@ DAMAGE_NUMBERS = (
 )
 # What is true of a CML or segment is in its record only then.
 _CML_MARKS = ("amended", "reported_zero", "similar_name", "hot_reading", "temperature_corrected")
-SEGMENT_MARKS = ("reported_zero", "similar_name")
+SEGMENT_MARKS = ("reported_zero", "similar_name", "unreviewed_cracks")
 _DATES = {"in_service": "in_service", "coated_on": "coated_day"}
 _DATES |= {"deferred_to": "deferred_day", "first_due_on": "deferred_from"}
 _EPOCH = date(1970, 1, 1).toordinal()
