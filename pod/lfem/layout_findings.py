@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from core.figures import at_least
 from core.findings import Chart, Findings, Series, Sheet
 from pod.engine.lfem.calibration import FEWEST_FALSE_CALLS
 from pod.engine.lfem.detection import surface
@@ -21,7 +22,7 @@ def describe_design(design: Design, library: Library, brief: Brief, response: Re
         best = max(design.ladder, key=lambda layout: layout.assured)
         findings.headline = [
             ("Fewest sensors", "None will do"),
-            (f"{measure}, at best", f"{best.assured:.3f}"),
+            (f"{measure}, at best", at_least(best.assured, 3)),
             ("Sensors for that", f"{best.sensors:,}"),
         ]
         findings.warnings.append(
@@ -36,7 +37,7 @@ def describe_design(design: Design, library: Library, brief: Brief, response: Re
         ("Rings × sensors", f"{chosen.rings} × {chosen.around}"),
         ("Spacings", _spacings(chosen)),
         ("Threshold", f"{placing.threshold:.3f}"),
-        (measure, f"{chosen.assured:.3f}"),
+        (measure, at_least(chosen.assured, 3)),
     ]
     _add_other_flaws(findings, library, brief, response, chosen)
     rings, around = np.mgrid[: chosen.rings, : chosen.around]
@@ -93,7 +94,7 @@ def _add_other_flaws(
         length, angle = np.unravel_index(pods.argmin(), pods.shape)
         findings.warnings.append(
             f"The target is met for this shape of flaw. For one as deep, {lengths[length]:.3g} mm "
-            f"long over {angles[angle]:g}°, the figure is {pods.min():.2f}."
+            f"long over {angles[angle]:g}°, the figure is {at_least(pods.min())}."
         )
 
 
@@ -133,7 +134,7 @@ def _table(design: Design) -> Sheet:
             _spacings(each).replace(" ", "\N{NO-BREAK SPACE}"),
             f"{each.placing.threshold:.3f}",
             f"{each.credited:.3f}",
-            "none" if np.isnan(each.lower) else f"{each.lower:.3f}",
+            "none" if np.isnan(each.lower) else at_least(each.lower, 3),
         ]
         for at, each in enumerate(layouts)
         if at in picks or each is design.chosen

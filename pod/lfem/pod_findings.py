@@ -5,6 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from core.arrays import Array
+from core.figures import at_least
 from core.findings import Chart, Field, Findings, Series, Sheet
 from pod.engine.lfem import detection
 from pod.engine.lfem.detection import FlawSize, Placing
@@ -36,7 +37,7 @@ def describe_pod(
         [
             (SHOWN["pod"], f"{found.pod:.3f}"),
             (SHOWN["credited"], f"{found.credited:.3f}"),
-            ("Its lower 95 % bound", f"{found.lower:.3f}" if response.calibrated else "none"),
+            ("Its lower 95 % bound", at_least(found.lower, 3) if response.calibrated else "none"),
             ("False calls of one sensor", percent(false_call)),
         ],
         _doubts(signal_map, response, false_call) + length_doubts(library, flaw),
