@@ -39,6 +39,7 @@ _PAGES = (
     *("plan/spending/", "approval/", "deferrals/", "review/", "orders/", "history/", "studies/"),
     *(f"register/{kind}/" for kind in ("circuits", "segments", "cmls", "readings", "inspections")),
     *("history/changes/", "jobs/"),
+    *("segments/?q=zzz", "register/readings/?q=zzz", "register/readings/?sort=-date"),
 )
 _LISTS = ("segments", "cmls", "readings", "inspections", "assessments", "results", "plan-items")
 
@@ -119,7 +120,7 @@ def engineer(plant: Plant, url: str, number: int = 0) -> httpx.Client:
 
 def compare_pages(large: Plant, url: str) -> None:
     sides = [(engineer(plant, url), paths(plant)) for plant in (load_demo(), large)]
-    print(f"\n{'':<28}{'Demo, ms':>10}{'Large, ms':>10}{'Ratio':>8}")
+    print(f"\n{'':<30}{'Demo, ms':>10}{'Large, ms':>10}{'Ratio':>8}")
     for name in sides[0][1]:
         rounds = [
             [
@@ -130,7 +131,7 @@ def compare_pages(large: Plant, url: str) -> None:
         ]
         small, big = (1000 * median(each) for each in zip(*rounds, strict=True))
         print(
-            f"{name:<28}{small:>10.0f}{big:>10.0f}{big / small:>8.1f}", "missed" * (big > 2 * small)
+            f"{name:<30}{small:>10.0f}{big:>10.0f}{big / small:>8.1f}", "missed" * (big > 2 * small)
         )
 
 
