@@ -43,6 +43,12 @@ def prepare_database() -> None:
         raise Refused(f"the database cannot be opened: {error}", name) from None
 
 
+def refuse_newer_database() -> None:
+    """Django would find nothing to migrate in it, and report success."""
+    prepare_home()
+    _needs_upgrade()
+
+
 def _needs_upgrade() -> bool:
     executor = MigrationExecutor(connection)
     loader = executor.loader

@@ -123,6 +123,8 @@ def _carry_out(job: Job) -> None:
         logging.getLogger(__name__).exception("Job %s failed", job.pk)
         outcome["error"] = f"A fault in Wallcast ({type(error).__name__}). See the server's log."
     done, total = _live.pop(job.pk, (0, 0))
+    if outcome["state"] == Job.State.DONE:
+        done = total
     row.update(done=done, total=total, finished_at=timezone.now(), **outcome)
 
 

@@ -53,7 +53,7 @@ def main() -> None:
 
     from core import __version__
     from core.commands import EXIT_FAILED, EXIT_REFUSED
-    from core.database import prepare_database, prepare_home
+    from core.database import prepare_database, prepare_home, refuse_newer_database
     from core.errors import Refused
     from core.keepalive import watch_connections
 
@@ -73,6 +73,8 @@ def main() -> None:
         watch_connections()
         if command in DJANGO_DATABASE_COMMANDS:
             prepare_database()
+        elif sys.argv[1:] == ["migrate"]:
+            refuse_newer_database()
         elif command in DJANGO_SCHEMA_COMMANDS:
             prepare_home()
         execute_from_command_line(["wallcast", *sys.argv[1:]])

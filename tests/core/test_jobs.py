@@ -12,7 +12,7 @@ def count(progress, to):
     calls.append(to)
     if to < 0:
         raise Refused("It cannot count backwards.")
-    progress(to, to)
+    progress(to - 1, to)
     return f"/counted/{1 / to}/"
 
 

@@ -13,6 +13,8 @@ from django.db.backends.signals import connection_created
 from core import keepalive
 from tests.site.conftest import PROJECT
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def run(tmp_path):
@@ -46,13 +48,14 @@ def test_celery_needs_the_brokers_address(run, role):
     assert "Set CELERY_BROKER_URL" in done.stderr
 
 
-def test_a_worker_refuses_a_newer_database(run, tmp_path):
+@pytest.mark.parametrize("command", ["celery -A wallcast.celery worker", "wallcast migrate"])
+def test_a_newer_database_is_refused(run, tmp_path, command):
     with closing(sqlite3.connect(tmp_path / "wallcast.sqlite3")) as newer:
         newer.executescript(
             "CREATE TABLE django_migrations (id integer, app text, name text, applied datetime);"
             "INSERT INTO django_migrations VALUES (1, 'core', '9999_later', '2030-01-01')"
         )
-    done = run("celery", "-A", "wallcast.celery", "worker", CELERY_BROKER_URL="memory://")
+    done = run(*command.split(), CELERY_BROKER_URL="memory://")
     assert done.returncode == 2
     assert "written by a newer Wallcast" in done.stderr
 
