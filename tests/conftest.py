@@ -36,13 +36,18 @@ hypothesis.settings.load_profile("repeatable")
 
 def pytest_addoption(parser):
     parser.addoption("--browser", action="store_true", help="run the tests in Chromium too")
+    parser.addoption("--quick", action="store_true", help="skip the tests marked slow")
+    parser.addoption("--all", action="store_false", dest="quick", help="undo --quick")
 
 
 @pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(config, items):
     for item in items:
-        if item.get_closest_marker("browser") and not config.getoption("browser"):
-            item.add_marker(pytest.mark.skip("needs Chromium, and the option --browser"))
+        if item.get_closest_marker("browser"):
+            if not config.getoption("browser"):
+                item.add_marker(pytest.mark.skip("needs Chromium, and the option --browser"))
+        elif item.get_closest_marker("slow") and config.getoption("quick"):
+            item.add_marker(pytest.mark.skip("slow: needs the option --all"))
         if "db" in getattr(item, "fixturenames", ()):
             item.add_marker("database")
     yield

@@ -159,6 +159,7 @@ def test_each_filter_of_each_list_can_be_used(world):
         assert client.get(f"{name}/", params=query).status_code == 200, name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", [GenerationMode.POSITIVE, GenerationMode.NEGATIVE])
 def test_schemathesis_finds_no_server_error_and_no_departure_from_the_document(world, mode):
     """Input that fits the document may still be refused: a wall cannot be wider than its pipe."""

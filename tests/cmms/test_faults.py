@@ -25,6 +25,7 @@ def each_is_there_once(cmms):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("moment", range(14))
 def test_a_sender_killed_before_or_after_any_request(north, plan, cmms, later, monkeypatch, moment):
     """Two orders take at least seven requests. The plan changes while the sender is down."""

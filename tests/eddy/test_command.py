@@ -61,6 +61,7 @@ def test_the_pitch_is_needed():
         printed_json("eddy", "fibres", "scan.csv")
 
 
+@pytest.mark.slow
 def test_known_flaws_make_a_pod_study_with_their_misses(tmp_path, site, plant):
     rng, (x, y) = np.random.default_rng(0), scans.plane((200, 150), 1)
     values, rows = scans.noise(rng, x.shape), ["x_mm,y_mm,length_mm,depth_mm"]

@@ -97,6 +97,7 @@ def test_bad_input_stores_nothing_and_a_scan_sent_twice_is_stored_once(send):
     assert send().url == send().url
 
 
+@pytest.mark.slow
 def test_every_page_and_chart_of_the_demo_opens(site, plant):
     add_scans(plant)
     block = Scan.objects.get(name="Reference block").get_absolute_url()

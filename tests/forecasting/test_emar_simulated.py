@@ -10,6 +10,8 @@ from core.errors import Refused
 from forecasting.engine.emar import measure
 from tests.forecasting.spectra import SWEEP, spectrum
 
+pytestmark = pytest.mark.slow
+
 
 def white(rng, sd=1.0):
     return rng.normal(0, sd, len(SWEEP))

@@ -76,6 +76,7 @@ def test_a_backtest_never_sees_what_it_hides():
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 @few
 @given(readings)
@@ -93,6 +94,7 @@ def test_the_forecast_never_rises_and_the_chances_never_fall(method, rows):
     assert ((bursts >= 0) & (bursts <= 1)).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 @few
 @given(readings, st.randoms())

@@ -85,6 +85,7 @@ def test_sizes_that_fit_dn_and_inches_are_settled_by_a_diameter_or_refused(load)
     assert [each.nps for each in Segment.objects.all()] == [0.75, 1.5]
 
 
+@pytest.mark.slow
 def test_a_real_grid_survey_loads_cell_for_cell_and_draws(site, load, real_file):
     path = real_file("thickness/boiler_rear_wall_ut_2020.xlsx")
     place = {"segment": "Rear wall", "cml": "Tubes", "date": "2020-06-01"}

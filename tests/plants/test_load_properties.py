@@ -53,6 +53,7 @@ def test_what_we_export_we_read_back(write, rows):
     assert table.columns["thickness_mm"] == pytest.approx([row[3] for row in rows], rel=1e-14)
 
 
+@pytest.mark.slow
 @settings(suppress_health_check=list(HealthCheck), max_examples=200)
 @given(data=st.binary(max_size=200) | damaged())
 def test_any_bytes_load_whole_or_are_refused_with_nothing_stored(load, data):

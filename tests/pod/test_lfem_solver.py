@@ -48,6 +48,7 @@ def test_flaws_agree_with_another_solver_of_830000_cells(flaw, centre, peak, pod
     assert paper_pod(found) == pytest.approx(pod, abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("pipe", "flaw"),
     [(PAPER, (10, 120, 0.4)), (Pipe(610, 9.53), (70, 15, 3)), (Pipe(33.4, 3.38), (160, 360, 2))],

@@ -98,6 +98,7 @@ def test_the_report_has_every_part_and_keeps_users_text(plant, load, tmp_path):
     assert "Stale" in report_text(tmp_path / "report.pdf")
 
 
+@pytest.mark.slow
 def test_the_main_job_runs_on_a_real_register(db, real_file, tmp_path):
     path = real_file("thickness/cml_register_mic.xlsx")
     lacking = {"in_service": "2004-12-30", "material": "A106-B", "fluid": "C6-C8"}

@@ -205,6 +205,7 @@ def test_a_missing_file_is_refused(tmp_path):
     assert "cannot be read" in commands.refusal("calc", "thinning", tmp_path / "input.json")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "cases"),
     [

@@ -102,6 +102,7 @@ def carried_out(each, result, day, with_readings):
     return each | {"inspections": inspections, "cmls": cmls}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edition", EDITIONS)
 def test_with_its_inspections_in_place_a_plan_meets_the_targets_or_said_it_could_not(edition):
     """Only technique and coverage are recorded, so the grades are earned anew."""
@@ -123,6 +124,7 @@ def test_with_its_inspections_in_place_a_plan_meets_the_targets_or_said_it_could
             assert again["pof_581_per_yr"] * again["area_m2"] <= 3.7 * 1.000001
 
 
+@pytest.mark.slow
 def test_with_its_readings_in_place_a_plan_leaves_nothing_overdue():
     """The wall thins at the assigned rate, so the readings do come out as projected."""
     records, settings = random_records(5, 60, read=False), Settings(rate_basis="code")

@@ -87,6 +87,7 @@ def test_the_digest_says_what_moved_and_why_to_those_with_a_role(
     assert "1 reading more" in mail.body
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("budget", [None, 600])
 def test_an_interrupted_assessment_is_hidden_and_resumes_to_the_same_result(
     plant, settings, monkeypatch, budget

@@ -77,6 +77,7 @@ def manage(*words, **settings):
     return done.returncode, done.stderr
 
 
+@pytest.mark.slow
 def test_the_deployment_check_is_clean_behind_tls_and_not_without():
     check = "check", "--deploy", "--fail-level", "WARNING"
     status, errors = manage(*check, WALLCAST_TLS="1")

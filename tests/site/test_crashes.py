@@ -13,6 +13,7 @@ from core.database import copy_sqlite
 from tests.commands import refusal
 from tests.site.conftest import invented_files, until
 
+pytestmark = pytest.mark.slow
 SEGMENTS = 40
 SETTINGS = {"WALLCAST_PART_SEGMENTS": "10", "WALLCAST_TICK_SECONDS": "0.5", "WALLCAST_CORES": "1"}
 

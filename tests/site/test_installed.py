@@ -9,6 +9,7 @@ from pypdf import PdfReader
 
 from tests.conftest import SAMPLES
 
+pytestmark = pytest.mark.slow
 fetch = build_opener(ProxyHandler({})).open
 
 

@@ -289,6 +289,7 @@ def test_a_chart_is_marked_in_inches_and_cached_under_its_own_address(us, plant)
     assert "Cache-Control" not in us.get(address)
 
 
+@pytest.mark.slow
 def test_the_demo_has_no_si_unit_left(us, monkeypatch):
     # What people wrote stays as they wrote it.
     Material.objects.update(description="", source="")
