@@ -12,7 +12,7 @@ def count(progress, to):
     calls.append(to)
     if to < 0:
         raise Refused("It cannot count backwards.")
-    progress(to - 1, to)
+    progress(to // 2, to)
     return f"/counted/{1 / to}/"
 
 
@@ -29,6 +29,8 @@ def test_jobs_run_once_in_order_and_lead_to_their_result(site, start):
     jobs.run_waiting()
     jobs.run(second.pk)
     assert calls == [2, 4]
+    second.refresh_from_db()
+    assert (second.done, second.total) == (4, 4)
     assert site.get(first.get_absolute_url()).url == "/counted/0.5/"
 
 

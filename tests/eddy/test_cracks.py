@@ -78,6 +78,7 @@ def test_the_tips_of_a_bowed_crack_are_one_indication():
     assert_is(found, crack)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["ridge", "flanks"])
 def test_a_row_of_notches_keeps_its_heights(form):
     notches = [Crack(8 + 14.5 * n, 22, 17, 90, form=form, notch=True) for n in range(4)]

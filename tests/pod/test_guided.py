@@ -70,6 +70,7 @@ def test_likelihood_recovers_the_offsets_and_equation_4_exaggerates_them():
     assert 1.2 < np.polyfit(TRUTH, paper, 1)[0] < 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("fit", "most"), [(fit_likelihood, 1.15), (fit_equation_4, 1.8)])
 def test_standard_errors_match_the_scatter_of_repeated_trials(fit, most):
     found = [fit(*outcomes(seed)) for seed in range(100)]

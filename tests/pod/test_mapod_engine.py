@@ -66,6 +66,7 @@ def test_more_runs_cannot_shrink_the_bound_past_the_calibration_error():
     assert gap(200, 0.2) > gap(20_000, 0.2) >= 1.6448 * 0.2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("on", "most"), [(0, 1), (None, 0.985)])
 def test_the_bound_covers_the_true_a90_when_the_calibration_flaw_is_any_flaw(on, most):
     rng, size, covered = np.random.default_rng(3), np.geomspace(0.5, 20, 30), []
@@ -76,6 +77,7 @@ def test_the_bound_covers_the_true_a90_when_the_calibration_flaw_is_any_flaw(on,
     assert 0.94 <= np.mean(covered) <= most
 
 
+@pytest.mark.slow
 def test_the_monte_carlo_bound_covers_the_true_a90():
     rng, size, covered = np.random.default_rng(4), np.geomspace(0.5, 20, 30), []
     for seed in range(300):

@@ -36,6 +36,7 @@ def submit(site, plant, kind, origin="invented"):
     return site.post(address, about | CHOICES[kind], follow=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", CHOICES)
 def test_an_example_becomes_a_study_with_charts_and_a_pdf(site, plant, kind):
     assert "a90/95" in submit(site, plant, kind).text
