@@ -70,4 +70,8 @@ def paged(request: HttpRequest, table: tables.Table, vast: bool = False) -> tabl
         table.paginator.count = table.data.data.order_by()[: most + 1].count()
         table.paginator.over = most if table.paginator.count > most else None
     table.page = table.paginator.get_page(asked)
+    if vast and table.order_by:
+        # The keys first, so that the database never sorts whole rows.
+        rows = table.page.object_list
+        rows.data = table.data.data.filter(pk__in=list(rows.data.values_list("pk", flat=True)))
     return table

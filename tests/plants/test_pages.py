@@ -121,3 +121,13 @@ def test_readings_are_listed_by_place_and_counted_only_a_little_ahead(site, plan
     assert "1 to 2 of over 6" in pages[0].text
     assert "13 to 14 of 14" in pages[-1].text
     assert [site.get(path + odd).status_code for odd in ("0", "-1", "x", "9" * 30)] == [200] * 4
+
+
+@pytest.mark.parametrize(("page", "walls"), [(1, [9.3, 9.2]), (2, [9.1])])
+def test_readings_are_sorted_across_pages(site, plant, load, monkeypatch, page, walls):
+    monkeypatch.setattr("core.tables.ROWS_A_PAGE", 2)
+    rows = "".join(f"G-201,1,202{n}-01-01,{wall}\n" for n, wall in enumerate((9.2, 9.1, 9.3)))
+    load(f"segment,cml,date,thickness_mm\n{rows}")
+    asked = {"segment": "G-201", "sort": "-thickness_mm", "page": page}
+    table = site.get(f"/plants/{plant.pk}/register/readings/", asked).context["table"]
+    assert [row.record.thickness_mm for row in table.page] == walls
