@@ -12,6 +12,11 @@ from django.db.models import JSONField, Max, Model
 
 # The oldest SQLite takes 999 values in one statement.
 _VALUES_AT_ONCE = 999
+# For this transaction, where the server has it. The default takes several times as long.
+_QUICK_COMPRESSION = (
+    "SELECT set_config(name, 'lz4', true) FROM pg_settings "
+    "WHERE name = 'default_toast_compression' AND 'lz4' = ANY(enumvals)"
+)
 
 
 def insert_rows(model: type[Model], fields: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -29,13 +34,11 @@ def insert_rows(model: type[Model], fields: Sequence[str], rows: Iterable[Sequen
 def _copy(target: str, rows: Iterable[Sequence[Any]]) -> None:
     # A query cannot run during a COPY, and making the rows may need one.
     made = list(rows)
-    with (
-        connection.cursor() as cursor,
-        connection.wrap_database_errors,
-        cursor.copy(f"COPY {target} FROM STDIN") as copy,
-    ):
-        for row in made:
-            copy.write_row(row)
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        cursor.execute(_QUICK_COMPRESSION)
+        with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+            for row in made:
+                copy.write_row(row)
     transaction.on_commit(_analyse_grown_tables, robust=True)
 
 

@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any
 
 from django.db import connection
-from django.db.models import CharField, IntegerField
+from django.db.models import BooleanField, CharField, Func, IntegerField, Subquery
 from django.db.models.functions import Cast
 
 from plants.engine.corrections import HOT_C, REFERENCE_C, cold_wall_mm
@@ -67,9 +67,19 @@ def read_cmls(plant: Plant, segments: list[int], on: date) -> dict[int, Record]:
     return {place.pop("id"): place for place in records.values()}
 
 
+class _Among(Func):
+    """A value is in a subquery. Given IN, PostgreSQL would read the whole table for each run."""
+
+    template, arg_joiner, output_field = "%(expressions)s", " IN ", BooleanField()
+
+    def as_postgresql(self, compiler: Any, connection: Any, **more: Any) -> Any:
+        return self.as_sql(compiler, connection, None, "%(expressions)s)", " = ANY(ARRAY")
+
+
 def _readings(places: Any) -> list[tuple[Any, ...]]:
     """Django would convert each date and flag, which takes longer than the query."""
-    readings = Reading.objects.filter(cml__in=places).annotate(
+    own = _Among("cml", Subquery(places.order_by().values("pk")))
+    readings = Reading.objects.filter(own).annotate(
         day=Cast("date", CharField()),
         is_excluded=Cast("excluded", IntegerField()),
         is_accepted=Cast("accepted", IntegerField()),
