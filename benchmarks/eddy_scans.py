@@ -16,7 +16,6 @@ Random = np.random.Generator
 FORMS = ("ridge", "flanks", "tips", "four")
 NOISES = ("white", "coloured", "streaky", "pink")
 WELDS = ("none", "band", "rippled", "rough", "oblique")
-SKIN_MM = 1.5
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,7 @@ def drawn(x: Array, y: Array, crack: Crack) -> Array:
     return _differential(field, *_local(x, y, crack), crack)
 
 
-def coil(x: Array, y: Array, crack: Crack) -> Array:
+def coil(x: Array, y: Array, crack: Crack, skin_mm: float = 1.5) -> Array:
     """Each piece of the face counts by the square of the field there, which spreads with depth."""
     pieces = np.linspace(-0.5, 0.5, 61)[:-1] * crack.length_mm + crack.length_mm / 120
     u, v = _local(x, y, crack)
@@ -77,7 +76,7 @@ def coil(x: Array, y: Array, crack: Crack) -> Array:
     for z in (np.arange(8) + 0.5) * layer:
         share = np.clip((crack.depths(pieces) - z) / layer + 0.5, 0, 1)
         spread = 1 + radii / (1.8 * crack.probe_mm + 0.3 * z) ** 2
-        table += (1 / (spread * spread * spread)) @ share * np.exp(-2 * z / SKIN_MM) * layer
+        table += (1 / (spread * spread * spread)) @ share * np.exp(-2 * z / skin_mm) * layer
     table *= crack.length_mm / 60
 
     def field(a: Array, b: Array) -> Array:

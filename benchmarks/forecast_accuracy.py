@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from populations import AHEAD_YR, FOREIGN, UNSEEN, Array, Population, invent
+from populations import FOREIGN, UNSEEN, Array, Population, invent
 
 from forecasting.engine import bayes
 from forecasting.engine.histories import Histories, make_histories
 from forecasting.engine.methods import band
 
-CMLS, SEEDS = 3000, (11, 12, 13)
+CMLS, SEEDS, AHEAD_YR = 3000, (11, 12, 13), 5.0
 CASES: dict[str, dict[str, Any]] = {
     "Mixed": {},
     "No gross errors": {"gross": 0},

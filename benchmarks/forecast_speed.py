@@ -13,8 +13,8 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 
-from forecast_accuracy import histories_of
-from populations import AHEAD_YR, Population, invent
+from forecast_accuracy import AHEAD_YR, histories_of
+from populations import Population, invent
 from scipy.optimize import curve_fit
 
 from forecasting.engine.methods import band

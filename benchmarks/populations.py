@@ -11,7 +11,7 @@ Generator = np.random.Generator
 # Takes ages as (CML, date) shares of the 24 years to the last reading, and returns the loss as a
 # multiple of 24 years at the CML's rate.
 Shape = Callable[[Generator, Array], Array]
-SERVICE_YR, AHEAD_YR = 24.0, 5.0
+SERVICE_YR = 24.0
 
 
 def _each(random: Generator, x: Array, low: float, high: float) -> Array:
@@ -85,6 +85,7 @@ class Population:
     age_yr: Array
     read_mm: Array
     true_mm: Array
+    kind: NDArray[np.str_]
 
 
 def invent(
@@ -95,6 +96,7 @@ def invent(
     gross: float = 0.03,
     irregular: bool = False,
     readings: int = 8,
+    ahead_yr: float = 5,
 ) -> Population:
     """Return an equal mix of the shapes, read every three years or on dates of their own."""
     random = np.random.default_rng(seed)
@@ -102,7 +104,7 @@ def invent(
     if irregular:
         gaps *= random.uniform(0.3, 1.7, gaps.shape)
     age = np.cumsum(gaps, axis=1)
-    x = np.column_stack([age, age[:, -1] + AHEAD_YR]) / SERVICE_YR
+    x = np.column_stack([age, age[:, -1] + ahead_yr]) / SERVICE_YR
     kind = np.array(list(shapes))[np.arange(count) % len(shapes)]
     loss = np.empty_like(x)
     for name, shape in shapes.items():
@@ -113,4 +115,4 @@ def invent(
     read = wall[:, :-1] + random.normal(0, noise_mm, age.shape)
     errors = random.uniform(0.8, 2.5, age.shape) * random.choice([-1, 1], age.shape)
     read += errors * (random.random(age.shape) < gross)
-    return Population(age, read, wall[:, -1])
+    return Population(age, read, wall[:, -1], kind)
