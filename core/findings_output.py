@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
-from reportlab.platypus import Flowable, Image, Spacer, Table
+from reportlab.platypus import CondPageBreak, Flowable, Image, Table
 
 from core import pdf
 from core.charts import ALARM, INK, SERIES, legend_below, render, render_svg
@@ -33,7 +33,8 @@ def story(document: Mapping[str, Any]) -> Iterator[Flowable]:
     for are_charts, run in groupby(document["blocks"], lambda block: "series" in block):
         blocks = list(run)
         if are_charts:
-            yield Spacer(0, 8)
+            yield CondPageBreak(pdf.PAGE[1] / 2)
+            yield from pdf.section("Charts")
             cells = [_figure(chart) for chart in blocks]
             for at in range(0, len(cells), 2):
                 pair = [*cells[at : at + 2], ""][:2]
