@@ -64,8 +64,8 @@ def add_open_doubts(plant: Plant, on: date, records: dict[int, Record], cmls: di
             owners.get(key, {})["similar_name"] = True
     waiting = plant.scans.filter(indications__status=Indication.Status.OPEN, date__lte=on)
     for segment, day in waiting.values_list("segment", "date"):
-        if (record := records.get(segment)) and day.isoformat() >= (record["in_service"] or ""):
-            record["unreviewed_cracks"] = True
+        if segment in records and day.isoformat() >= (records[segment]["in_service"] or ""):
+            records[segment]["unreviewed_cracks"] = True
 
 
 def _before(own_and_segment: list[Life], eve: date) -> Record:

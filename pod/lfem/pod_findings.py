@@ -37,7 +37,10 @@ def describe_pod(
         [
             (SHOWN["pod"], f"{found.pod:.3f}"),
             (SHOWN["credited"], f"{found.credited:.3f}"),
-            ("Its lower 95 % bound", at_least(found.lower, 3) if response.calibrated else "none"),
+            (
+                "Its lower 95 % bound",
+                at_least(float(found.lower), 3) if response.calibrated else "none",
+            ),
             ("False calls of one sensor", percent(false_call)),
         ],
         _doubts(signal_map, response, false_call) + length_doubts(library, flaw),
