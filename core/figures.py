@@ -1,6 +1,7 @@
 """Numbers as people read them, the same in pages, PDFs and the terminal."""
 
 import math
+from datetime import date
 
 NO_VALUE = "–"
 LIFE_HORIZON_YR = 100
@@ -42,6 +43,10 @@ def at_least(value: float | None, places: int = 2) -> str:
     if value is None or not math.isfinite(value):
         return fixed(value, places)
     return fixed(math.floor(value * 10**places + 1e-9) / 10**places, places)
+
+
+def iso(day: date | None) -> str | None:
+    return day.isoformat() if day else None
 
 
 def plain(value: object) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db.models import Max, Min, Q, QuerySet
 
+from core.figures import iso
 from plants.models import Plant
 from pod.engine.lfem.watch import LEAST_SIGNAL, silent
 from pod.lfem.suitability import misfit, steel_families
@@ -67,9 +68,9 @@ def states(arrays: QuerySet[SensorArray], on: date) -> Iterator[tuple[SensorArra
             "coverage": min(array.watched_mm / 1000 / length_m, 1.0) if length_m else 0.0,
             "grounded": array.calibration is not None and array.calibration.origin == "measured",
             "interval_days": array.interval_days,
-            "last_reading_on": last.isoformat() if last else None,
+            "last_reading_on": iso(last),
             "silent": silent(array.sensors, heard[array.pk], on, array.interval_days),
-            "alarm_on": alarms[array.pk].isoformat() if array.pk in alarms else None,
+            "alarm_on": iso(alarms.get(array.pk)),
             "doubt": _doubt(array, on, families),
             "loss_mm": array.loss_mm if array.lower_pod else [],
             "lower_pod": array.lower_pod,

@@ -9,6 +9,7 @@ from typing import Any
 from django.conf import settings
 from django.db.models import F
 
+from core.figures import iso
 from plants.materials import MaterialTable
 from plants.models import Circuit, Inspection, Plant, Segment
 from pod.models import Study
@@ -95,14 +96,10 @@ def read_resources(plant: Plant) -> Resources:
     ]
     turnarounds = [
         {"name": each.name, "unit": each.unit}
-        | {"starts_on": _iso(each.starts_on), "ends_on": _iso(each.ends_on)}
+        | {"starts_on": iso(each.starts_on), "ends_on": iso(each.ends_on)}
         for each in plant.turnarounds.all()
     ]
     return Resources(techniques, turnarounds, plant.invented)
-
-
-def _iso(day: date | None) -> str | None:
-    return day.isoformat() if day else None
 
 
 def _segment(segment: Segment, on: date) -> Record:
@@ -111,7 +108,7 @@ def _segment(segment: Segment, on: date) -> Record:
     if segment.coated_on:
         # Nothing is known of the coating before one that was applied later.
         damage |= (
-            {"coated_on": _iso(segment.coated_on)} if segment.coated_on <= on else {"coating": ""}
+            {"coated_on": iso(segment.coated_on)} if segment.coated_on <= on else {"coating": ""}
         )
     return {
         **{name: getattr(segment, name) for name in names},
@@ -119,7 +116,7 @@ def _segment(segment: Segment, on: date) -> Record:
         **{name: segment.effective(name) for name in Circuit.SHARED},
         "circuit": segment.circuit.name if segment.circuit else "",
         "unit": segment.circuit.unit if segment.circuit else "",
-        "in_service": _iso(segment.in_service),
+        "in_service": iso(segment.in_service),
         "od_mm": segment.diameter_mm,
         "wall_mm": segment.nominal_mm,
     }
@@ -134,6 +131,6 @@ def _inspections(segments: list[int], on: date) -> dict[int, list[Record]]:
         technique_name=F("technique__name"),
         method=F("technique__method"),
     ):
-        record: Record = {**row, "date": _iso(row["date"])}
+        record: Record = {**row, "date": iso(row["date"])}
         by_segment[record.pop("segment")].append(record)
     return by_segment

@@ -86,9 +86,10 @@ def _is_budgeted(assessment: Assessment) -> bool:
     return assessment.settings["yearly_budget"] is not None
 
 
+@uncollected()
 def _take(assessment: Assessment, key: int) -> bool:
     """Take a part to its next stage, if it is free and ready."""
-    with if_free(f"part {key}") as free, uncollected():
+    with if_free(f"part {key}") as free:
         part = Part.objects.filter(pk=key).first() if free else None
         if part is None or (part.bids is not None and part.award is None):
             return False

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.utils import timezone
 
+from core.figures import iso
 from eddy.models import Indication
 from plants.models import Doubt, Plant, Segment
 from plants.review.lives import Life, Lives
@@ -29,14 +30,14 @@ def restore_lives(
             record |= {"wall_mm": life.nominal_mm, "schedule": ""}
         # Readings show that there was pipe here, though the register knows only the later one.
         unknown = life.since and life.since > on and segment.pk in read
-        record["in_service"] = None if unknown else _iso(life.since)
+        record["in_service"] = None if unknown else iso(life.since)
     for key, place in cmls.items():
         if (owner := place["segment"]) not in present:
             continue
         now = Life(place["in_service"], place["nominal_mm"])
         life = lives.on(on, owner, key, now)
         # A renewal that had not happened yet leaves the CML with its segment's date.
-        place["in_service"] = _iso(life.since) if life.since and life.since <= on else None
+        place["in_service"] = iso(life.since) if life.since and life.since <= on else None
         place["nominal_mm"] = life.nominal_mm
         since = place["in_service"] or records[owner]["in_service"]
         if since and place["dates"] and place["dates"][0] < since:
@@ -49,7 +50,7 @@ def add_open_doubts(plant: Plant, on: date, records: dict[int, Record], cmls: di
     """Add what no wall shows: requests for a reading, zeros, similar names and possible cracks."""
     for key, at in open_requests(plant, on).order_by("-at").values_list("cml", "at"):
         if key in cmls:
-            cmls[key]["asked_on"] = _iso(min(timezone.localdate(at), on))
+            cmls[key]["asked_on"] = iso(min(timezone.localdate(at), on))
     named = {(place["segment"], place["name"].casefold()): place for place in cmls.values()}
     zeros = open_zeros(plant.segments.filter(pk__in=records), on).values_list(
         "segment", "cml_name", "date"
@@ -77,10 +78,6 @@ def _before(own_and_segment: list[Life], eve: date) -> Record:
         segment = Life(None, None)
         own = own if own.since else segment
     return {
-        "in_service": _iso(own.since or segment.since),
+        "in_service": iso(own.since or segment.since),
         "nominal_mm": own.nominal_mm or segment.nominal_mm,
     }
-
-
-def _iso(day: date | None) -> str | None:
-    return day.isoformat() if day else None

@@ -73,7 +73,7 @@ def main() -> None:
         watch_connections()
         if command in DJANGO_DATABASE_COMMANDS:
             prepare_database()
-        elif sys.argv[1:] == ["migrate"]:
+        elif command == "migrate" and not {"--help", "-h"} & set(sys.argv):
             refuse_newer_database()
         elif command in DJANGO_SCHEMA_COMMANDS:
             prepare_home()

@@ -1,10 +1,10 @@
 """The list of a plant's scans, and one scan with its result."""
 
+from collections import Counter
 from typing import Any
 
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db.models import Count, Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
@@ -33,17 +33,14 @@ def show(request: HttpRequest, scan: Scan, template: str, **context: Any) -> Htt
 
 def listing(request: HttpRequest, plant_id: int) -> HttpResponse:
     plant = get_plant(request, plant_id)
-    counts = {
-        status: Count("indications", filter=Q(indications__status=status))
-        for status in Indication.Status.values
-    }
     scans = plant.scans.select_related("segment", "calibration").defer("matrices")
-    scans = scans.annotate(**counts).prefetch_related("indications").order_by("-date", "-id")
+    scans = scans.prefetch_related("indications").order_by("-date", "-id")
     listed = Paginator(scans, LISTED).get_page(request.GET.get("page"))
-    rows = [
-        (scan, len(scan.warnings) + sum(len(each.doubts) for each in scan.indications.all()))
-        for scan in listed
-    ]
+    rows = []
+    for scan in listed:
+        found = scan.indications.all()
+        doubts = len(scan.warnings) + sum(len(each.doubts) for each in found)
+        rows.append((scan, Counter(each.status for each in found), doubts))
     context = {"plant": plant, "section": "scans", "page": listed, "rows": rows}
     context["has_known"] = plant.scans.exclude(known_flaws=[]).exists()
     return render(request, "eddy/scans.html", context)

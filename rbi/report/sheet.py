@@ -188,7 +188,7 @@ def _inspections(result: SegmentResult) -> Iterator[tuple[str, ...]]:
             basis = (
                 f"By the study “{each['study']['name']}” ({each['study']['origin']} data), "
                 f"a flaw of {amount(pod['flaw_mm'], 'mm')} has a POD of at least "
-                f"{at_least(pod['lower_pod'])}, times {fixed(pod['covered'])} for the coverage."
+                f"{at_least(pod['lower_pod'])}, times {at_least(pod['covered'])} for the coverage."
             )
         said = (
             f"Stated as {each['grade']}." * bool(each["grade"]),

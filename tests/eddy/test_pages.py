@@ -63,6 +63,16 @@ def test_a_confirmed_crack_makes_its_segment_due_until_it_is_withdrawn(site, add
     assert any("A grinding mark" in str(change.fields) for change in Change.objects.all())
 
 
+def test_the_list_counts_what_is_confirmed_dismissed_and_waiting(site, plant, addresses):
+    listing = reverse("scans", args=[plant.pk])
+    assert "2 to review" in site.get(listing).text
+    site.post(addresses[0], CONFIRM)
+    site.post(addresses[1], WITHDRAW)
+    shown = site.get(listing).text
+    assert "1 confirmed" in shown and "1 not a crack" in shown
+    assert "to review" not in shown and "No indication" not in shown
+
+
 def test_an_indication_makes_the_assessment_stale_and_does_not_flag_newer_pipe(plant, send):
     assessed()
     send()

@@ -48,7 +48,9 @@ def test_celery_needs_the_brokers_address(run, role):
     assert "Set CELERY_BROKER_URL" in done.stderr
 
 
-@pytest.mark.parametrize("command", ["celery -A wallcast.celery worker", "wallcast migrate"])
+@pytest.mark.parametrize(
+    "command", ["celery -A wallcast.celery worker", "wallcast migrate --no-input"]
+)
 def test_a_newer_database_is_refused(run, tmp_path, command):
     with closing(sqlite3.connect(tmp_path / "wallcast.sqlite3")) as newer:
         newer.executescript(

@@ -123,6 +123,8 @@ def _restart_days(
     A look counts for a CML only if it, or the thinnest of its segment, was read then or since.
     """
     good = done[done.credited.isin(["A", "B"])][["segment", "day"]]
+    if good.empty:
+        return np.full(len(cmls), np.nan)
     pairs = good.merge(readings.drop_duplicates(), on="segment", suffixes=("", "_read"))
     looks = pairs[(pairs.day - pairs.day_read).abs() <= SURVEY_DAYS][["segment", "day"]]
     read_day = cmls.baseline_day.to_numpy()
