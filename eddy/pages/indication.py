@@ -35,7 +35,9 @@ def page(request: HttpRequest, plant_id: int, key: int, number: int) -> HttpResp
         (confirming if action == "confirm" else dismissing).add_error(None, str(refusal))
         indication = _get(request, plant_id, key, number)
     forms = {"confirming": confirming, "dismissing": dismissing}
-    return show(request, scan, "indication", each=indication, caveat=NOTCHES_ARE_OPEN, **forms)
+    return show(
+        request, scan, "indication", tab="cracks", each=indication, caveat=NOTCHES_ARE_OPEN, **forms
+    )
 
 
 def chart(request: HttpRequest, plant_id: int, key: int, number: int, name: str) -> HttpResponse:

@@ -27,7 +27,7 @@ def get_scan(request: HttpRequest, plant_id: int, key: int, **only: str) -> Scan
 
 
 def show(request: HttpRequest, scan: Scan, template: str, **context: Any) -> HttpResponse:
-    context |= {"plant": scan.plant, "section": "scans", "scan": scan, "tab": template}
+    context = {"plant": scan.plant, "section": "scans", "scan": scan, "tab": template} | context
     return render(request, f"eddy/{template}.html", context)
 
 

@@ -126,10 +126,11 @@ class _Undoing:
         needed, shown = self._uses(model, keys)
         gone, retiring = [], []
         for record in _records(model, sorted(keys)):
+            named = f"The {record._meta.verbose_name} {record}"
             if now[str(record.pk)] != added[str(record.pk)]:
-                self.done.kept.append(f"{record}, which has been changed since.")
+                self.done.kept.append(f"{named}, which has been changed since.")
             elif record.pk in needed:
-                self.done.kept.append(f"{record}, which other records rest on.")
+                self.done.kept.append(f"{named}, which other records rest on.")
             elif record.pk in shown:
                 self._idle[model].add(record.pk)
                 if model in (Cml, Segment):

@@ -89,7 +89,7 @@ def analyse(table: FreeTable, given: Given) -> Result:
     ]
     others.append(scatter(counts.size, counts.hits / (counts.hits + counts.misses), "Share found"))
     findings.blocks += [
-        pod_chart(curve, given, False, others, f"POD and its bound are at {chosen} %."),
+        pod_chart(curve, given, False, others, f"The bound is for the {chosen} % threshold."),
         Sheet(
             "Each threshold",
             [[f"{percent} %", *map(shown, each.values())] for percent, each in found.items()],

@@ -140,6 +140,5 @@ def _table(design: Design) -> Sheet:
         if at in picks or each is design.chosen
     ]
     headers = ["Sensors", "Spacings", "Threshold", "POD", "Bound"]
-    return Sheet(
-        "Other layouts", rows, headers, "POD is credited. More sensors need a higher threshold."
-    )
+    note = "This POD leaves out false calls. More sensors need a higher threshold."
+    return Sheet("Other layouts", rows, headers, note)
