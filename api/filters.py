@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from rest_framework import serializers as api
 
 from api.shapes import Key
+from core.searching import containing
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def by_segment(path: str = "segment") -> dict[str, Filter]:
 
 def search(*paths: str) -> Filter:
     def narrow(records: QuerySet, text: str) -> QuerySet:
-        return records.filter(Q(*((f"{path}__icontains", text) for path in paths), _connector=Q.OR))
+        return records.filter(containing(text, paths))
 
     about = f"Part of: {', '.join(path.replace('__', ' ') for path in paths)}."
     return Filter(api.CharField(required=False, max_length=300, help_text=about), narrow)

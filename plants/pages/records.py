@@ -4,13 +4,14 @@ from typing import Any
 
 import django_tables2 as tables
 from django.contrib import messages
-from django.db.models import BooleanField, DateField, FloatField, Q
+from django.db.models import BooleanField, DateField, FloatField
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from core.errors import Refused
 from core.measures import PLAIN, unit_of_label
+from core.searching import containing
 from core.security import own_address
 from core.tables import Measured, Value, day, number, paged
 from plants.access import ENGINEER, INSPECTOR, get_plant
@@ -26,8 +27,7 @@ def listing(request: HttpRequest, plant_id: int, kind: str) -> HttpResponse:
     if spec.vast_order:
         records = records.order_by(*spec.vast_order)
     if text := request.GET.get("q", "").replace("\0", "").strip():
-        matches = [(f"{name}__icontains", text) for name in spec.searched]
-        records = records.filter(Q(*matches, _connector=Q.OR))
+        records = records.filter(containing(text, spec.searched))
     if spec.segment_path and (tag := request.GET.get("segment", "").replace("\0", "")):
         records = records.filter(**{f"{spec.segment_path}__tag": tag})
         context["only_segment"] = tag

@@ -8,6 +8,7 @@ from django import forms
 from django.db.models import Q, QuerySet
 
 from core.forms import Form
+from core.searching import containing
 from rbi.engine.assessment.glossary import MECHANISMS
 from rbi.engine.matrix import COF_CATEGORIES, LEVELS
 from rbi.models import Assessment, SegmentResult
@@ -71,8 +72,7 @@ class ResultFilter(filters.FilterSet):
         self.filters["unit"].extra["choices"] = _units(assessment)
 
     def search(self, results: QuerySet, name: str, text: str) -> QuerySet:
-        matches = [(f"{field}__icontains", text) for field in ("tag", "circuit", "unit", "fluid")]
-        return results.filter(Q(*matches, _connector=Q.OR))
+        return results.filter(containing(text, ("tag", "circuit", "unit", "fluid")))
 
     def concern(self, results: QuerySet, name: str, concern: str) -> QuerySet:
         return results.filter(concerns(self.today)[concern])
@@ -99,9 +99,7 @@ class ItemFilter(filters.FilterSet):
 
     def search(self, items: QuerySet, name: str, text: str) -> QuerySet:
         fields = ("result__tag", "result__circuit", "technique", "turnaround")
-        return items.filter(
-            Q(*((f"{field}__icontains", text) for field in fields), _connector=Q.OR)
-        )
+        return items.filter(containing(text, fields))
 
     def concern(self, items: QuerySet, name: str, concern: str) -> QuerySet:
         deferred = Q(action="inspect", result__deferred_to__gte=self.today) | Q(because="deferred")

@@ -92,7 +92,7 @@ def test_an_indication_is_shown_until_it_is_reviewed(surveyed, site):
     scan.indications.create(number=1, figures={"doubts": ["It may be longer."]})
     assert "1 possible crack to review" in site.get("/").text
     assert scan.get_absolute_url() in site.get(segment.get_absolute_url()).text
-    assert site.get(f"/plants/{plant.pk}/scans/").context["rows"] == [(scan, 1)]
+    assert site.get(f"/plants/{plant.pk}/scans/").context["rows"] == [(scan, {"open": 1}, 1)]
     scan.indications.update(status="dismissed")
     assert "possible crack" not in site.get("/").text
     assert scan.get_absolute_url() not in site.get(segment.get_absolute_url()).text

@@ -10,6 +10,7 @@ from django.urls import reverse
 
 from api.ownership import of_plants
 from cmms.models import Order
+from core.searching import containing
 from core.tables import ROWS_A_PAGE
 from plants.access import visible_plants
 from plants.models import Circuit, Cml, Segment, Sensor
@@ -48,8 +49,7 @@ def _matches(sought: str, plants: Collection[int]) -> Iterator[QuerySet]:
         # Sensors are few, and the CMLs between them and their plant are many.
         own = of_plants(model, plants, by_id=model is Sensor).order_by()
         own = own.values("pk", what=Value(kind), of=F("plant_pk"), at=F(place), text=F(name))
-        near = Q(*((f"{each}__icontains", sought) for each in (name, *others)), _connector=Q.OR)
-        partial.append(own.filter(near & ~Q(text=sought)))
+        partial.append(own.filter(containing(sought, (name, *others)) & ~Q(text=sought)))
         yield own.filter(text=sought)
     yield from partial
 
