@@ -17,6 +17,7 @@ from core.errors import Problem, Refused
 from core.fields import has_happened
 from plants.editing import locked, save_record
 from plants.models import Cml, Inspection, Plant, Reading, Segment, Technique
+from plants.review.screening import open_zeros
 from rbi.engine.grades import DAMAGE_OF
 
 
@@ -95,6 +96,13 @@ def lacking(order: Order) -> str:
     if not (order.completed_on and order.segment_id):
         return ""
     return _evidence(order).lacking(order, order.completed_on)
+
+
+def unread_zeros(segment: Segment) -> list[str]:
+    """Return the names at which a 0 waits for review, and which are no CML yet."""
+    zeros = open_zeros(Segment.objects.filter(pk=segment.pk)).values_list("cml_name", flat=True)
+    known = {name.casefold() for name in segment.cmls.values_list("name", flat=True)}
+    return sorted({name for name in zeros if name.casefold() not in known})
 
 
 def failing(plant: Plant) -> QuerySet[Order]:
@@ -180,13 +188,13 @@ def _store_inspection(
 def _store_readings(
     segment: Segment, day: Date, technique: Technique | None, readings: Sequence[Measured], by: str
 ) -> None:
-    """A new name makes a CML only on a segment that has none, as elsewhere it may be a slip."""
+    """A new name may be a slip, so it makes a CML only if there is none, or a 0 was given there."""
     cmls = {cml.name.casefold(): cml for cml in segment.cmls.all()}
-    first_survey = not cmls
+    first_survey, awaited = not cmls, {name.casefold() for name in unread_zeros(segment)}
     for row, each in enumerate(readings, 1):
         name = each.cml.strip()
         if name.casefold() not in cmls:
-            if not first_survey:
+            if not (first_survey or name.casefold() in awaited):
                 raise _refusal("cml", f'{segment} has no CML "{name}"', row)
             cmls[name.casefold()] = Cml(segment=segment, name=name)
             _store(cmls[name.casefold()], segment.plant, by, row)

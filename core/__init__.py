@@ -1,3 +1,3 @@
 """What every app shares: units, the table reader, charts and the change log."""
 
-__version__ = "0.1.1"
+__version__ = "0.1.2"

@@ -102,6 +102,9 @@ def _work_pack(assessment: Assessment, items: QuerySet[PlanItem]) -> bytes:
                 walls = _noted(found["thickness_mm"], found["t_min_mm"])
                 known = [given.get("location"), *walls]
                 readings.append([result.tag, found["cml"], None, None, item.technique, *known])
+        for name in result.inputs.record["segment"].get("zeros_at", ()):
+            if name in item.cmls:
+                readings.append([result.tag, name, None, None, item.technique, None, 0, None])
     sheets = {
         "Readings": (
             ["segment", "cml", "date", "thickness_mm", "technique"]

@@ -52,13 +52,16 @@ def add_open_doubts(plant: Plant, on: date, records: dict[int, Record], cmls: di
         if key in cmls:
             cmls[key]["asked_on"] = iso(min(timezone.localdate(at), on))
     named = {(place["segment"], place["name"].casefold()): place for place in cmls.values()}
-    zeros = open_zeros(plant.segments.filter(pk__in=records), on).values_list(
-        "segment", "cml_name", "date"
-    )
-    for segment, name, day in zeros:
+    zeros = open_zeros(plant.segments.filter(pk__in=records), on).order_by("date")
+    for segment, name, day in zeros.values_list("segment", "cml_name", "date"):
         record, place = records.get(segment, {}), named.get((segment, name.casefold()), {})
         if day.isoformat() >= (place.get("in_service") or record.get("in_service") or ""):
             record["reported_zero"] = place["reported_zero"] = True
+            if "name" in place:
+                place.setdefault("zero_on", iso(day))
+            else:
+                record.setdefault("zero_on", iso(day))
+                record["zeros_at"] = sorted({*record.get("zeros_at", ()), name})
     twins = plant.doubts.filter(kind=Doubt.Kind.TWIN)
     for keys in twins.values_list("segment", "twin_segment", "cml", "twin_cml"):
         for owners, key in zip((records, records, cmls, cmls), keys, strict=True):

@@ -7,11 +7,12 @@ from django import forms
 from django.utils.text import capfirst
 
 from cmms.models import Order
-from cmms.orders import Measured, complete
+from cmms.orders import Measured, complete, unread_zeros
 from core.errors import Refused
 from core.forms import Form
 from plants.models import Inspection
 from rbi.engine.grades import DAMAGE_OF
+from rbi.models import SegmentResult
 
 # How many CMLs can be named for a segment that has none.
 _NEW_CMLS = 4
@@ -46,6 +47,8 @@ class FindingsForm(Form, forms.Form):
             for cml in sorted(cmls, key=lambda cml: cml.name not in order.cmls):
                 asked = "Asked for. " * (cml.name in order.cmls)
                 self._add_wall(f"wall_{cml.pk}", f"CML {cml.name}", cml.name, asked + cml.location)
+            for row, name in enumerate(unread_zeros(order.segment)):
+                self._add_wall(f"zero_{row}", f"CML {name}", name, "It was reported as 0.")
             for row in range(1, _NEW_CMLS + 1) if not order.segment.cmls.exists() else ():
                 self.fields[f"new_{row}_name"] = forms.CharField(label="Name", required=False)
                 self._add_wall(f"new_{row}", "Thinnest wall", "", "")
@@ -78,3 +81,19 @@ class FindingsForm(Form, forms.Form):
                 name = name or (filled[problem.row - 1] if problem.row else None)
                 self.add_error(name, f"{capfirst(problem.cause).rstrip('.')}.")
         return not self.errors
+
+    def cautions(self) -> Iterator[str]:
+        """Say which of the saved walls are too thin or doubtful, while they can be read again."""
+        order, given = self.order, self.cleaned_data
+        planned = SegmentResult.objects.filter(
+            assessment=order.assessment_key, segment=order.planned_segment_key
+        ).first()
+        least_mm = {each["cml"]: each["t_min_mm"] for each in (planned.cmls if planned else ())}
+        for name, cml in self.walls.items():
+            cml = cml or given[f"{name}_name"]
+            t_min_mm = least_mm.get(cml) or (planned and planned.t_min_mm)
+            if given[name] and t_min_mm and given[name] <= t_min_mm:
+                yield f"CML {cml} is at or under its minimum wall. Tell an engineer now."
+        doubts = order.plant.doubts.filter(segment=order.segment_id or 0, date=given["date"])
+        for doubt in doubts.select_related("cml__segment", "segment"):
+            yield f"{doubt} waits for review. Check the reading."

@@ -13,6 +13,7 @@ from cmms.models import Message, Order
 from cmms.orders import failing, lacking, order_again
 from cmms.pages.findings import FindingsForm
 from core.errors import Refused
+from core.searching import containing
 from core.tables import ROWS_A_PAGE
 from plants.access import ENGINEER, INSPECTOR, get_plant, has_role
 from rbi.approving import approved_assessment
@@ -29,7 +30,9 @@ def listing(request: HttpRequest, plant_id: int) -> HttpResponse:
     tab = request.GET.get("show", "") if request.GET.get("show") in views else "due"
     rows = views[tab][1]
     if words := request.GET.get("q", "").replace("\0", "").strip():
-        rows = rows.filter(Q(tag__icontains=words) | Q(reference__iexact=words) | Q(number=words))
+        rows = rows.filter(
+            containing(words, ["tag"]) | Q(reference__iexact=words) | Q(number=words)
+        )
     unsent = Message.objects.filter(state__in=Message.UNSENT).select_related("connection")
     rows = rows.prefetch_related(Prefetch("outbox", unsent, "unsent"))
     context = {
@@ -54,6 +57,8 @@ def detail(request: HttpRequest, plant_id: int, key: int) -> HttpResponse:
         messages.success(
             request, f"{order} is completed. The next assessment will show the effect."
         )
+        for caution in form.cautions():
+            messages.warning(request, caution)
         return redirect(order)
     unsent = order.outbox.filter(state__in=Message.UNSENT)
     ended_there = order.state in (Order.State.DROPPED, Order.State.AWAITING)

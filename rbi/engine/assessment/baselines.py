@@ -20,6 +20,7 @@ BRIEF_YR = 2.0
 CML_FLAGS = (
     "under_minimum",
     "projected_under_minimum",
+    "under_structural",
     "reported_zero",
     "suspected_unit",
     "sudden_loss",
@@ -117,7 +118,9 @@ def add_baselines(
     cmls["life_yr"] = cmls.life_yr.mask(cmls.faster_point, cmls.point_life_yr)
     life_at_rate_yr = remaining_life_yr(wall_mm, needed_mm, cmls.rate_mm_yr.to_numpy())
     cmls["minimum_day"] = cmls.baseline_day + life_at_rate_yr * DAYS_PER_YEAR
-    cmls["under_minimum"] = wall_mm <= needed_mm
+    # With no pressure or strength the minimum is unknown, but is at least the structural one.
+    cmls["under_minimum"] = wall_mm <= cmls.t_needed_mm.fillna(cmls.t_structural_mm)
+    cmls["under_structural"] = ~cmls.under_minimum & (wall_mm <= cmls.t_structural_mm)
     cmls["projected_under_minimum"] = ~cmls.under_minimum & (cmls.minimum_day <= today)
 
     for code, where in {

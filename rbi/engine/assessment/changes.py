@@ -43,6 +43,7 @@ def changed_record(record: Record, result: Record, changes: Changes, on: date) -
         rates = [found["rate_mm_yr"] for found in result["cmls"]]
         wall_mm = changes.wall_mm or segment.get("wall_mm")
         segment |= {"in_service": today, "coated_on": None, "wall_mm": wall_mm}
+        segment |= {"zero_on": None, "zeros_at": []}
         segment["rate_mm_yr"] = max(*rates, segment.get("rate_mm_yr") or 0)
         kept = ("name", "od_mm", "t_min_mm", *(() if changes.wall_mm else ("nominal_mm",)))
         cmls = [{name: place.get(name) for name in kept} for place in cmls]

@@ -120,4 +120,8 @@ def add_credit(
     cmls["known_day"] = np.fmax(
         cmls.baseline_day, pairs.groupby("cml").day.max().reindex(cmls.index)
     )
+    graded = inspections[(inspections.mechanism == "thinning") & inspections.credited.isin(GRADES)]
+    graded = graded[graded.day >= since.groupby(cmls.segment).min().to_numpy()[graded.segment]]
+    read_day = cmls.groupby("segment").measured_day.max().to_numpy()[graded.segment]
+    notes.flag("credit_without_reading", graded.segment[~(read_day >= graded.day - SURVEY_DAYS)])
     notes.assume("no_inspections", np.setdiff1d(cmls.segment, pairs.segment))

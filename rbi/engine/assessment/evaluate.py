@@ -23,7 +23,7 @@ from rbi.engine.assessment.mechanisms import complete_mechanisms, find_damage
 from rbi.engine.assessment.notes import Notes
 from rbi.engine.assessment.outlook import Outlook
 from rbi.engine.assessment.planning.budget import Bids, allocate, bids, fund
-from rbi.engine.assessment.planning.listing import list_items
+from rbi.engine.assessment.planning.listing import list_items, urgent_rows
 from rbi.engine.assessment.planning.offers import Offers
 from rbi.engine.assessment.planning.plan import Plan, follow, make_plan
 from rbi.engine.assessment.planning.search import Problem
@@ -48,7 +48,8 @@ def evaluate(
     """Return a result for each segment's inputs, which hold nothing dated after `on`.
 
     Every result has `cmls`, `grades`, `assumptions` and `flags`. One that could be assessed has
-    its headline figures, `plan` and `working` too. The segments of a circuit must be given
+    its headline figures, `plan` and `working` too. One that could not has a `plan` and its due
+    date only if it is under minimum wall or cracked. The segments of a circuit must be given
     together. The forecast's `prior` is learned from these records if it is not given.
     """
     if not records:
@@ -97,6 +98,11 @@ class Run:
         cmls["df_thinning"] = np.nan
         self.planned: tuple[Plan, Problem] | None = None
         self.rows: list[Row] = [{} for _ in records]
+        self.zeros_at = [record["segment"].get("zeros_at", []) for record in records]
+        if notes.blocked.any():
+            blocked = notes.blocked & ~(segments.in_service > today).to_numpy()
+            urgent = urgent_rows(segments[blocked], cmls[blocked[cmls.segment]], today)
+            self.rows = [urgent.get(at, {}) for at in range(len(records))]
         if not notes.blocked.all():
             self.cmls = sound = cmls[~notes.blocked[cmls.segment]].copy()
             # A fixed sensor was not put where an inspection found the outside at its worst.
@@ -171,7 +177,7 @@ class Run:
                 fund(plan, problem, award)
             measure = results.measure(self.consequence, self.settings)
             course = follow(plan, problem, measure)
-            items = list_items(plan, course, problem, self.cmls, notes)
+            items = list_items(plan, course, problem, self.cmls, notes, self.zeros_at)
             curves = working.rounded(course.pof_per_yr).tolist()
             outcomes = results.plan_rows(items, course, measure, self.settings)
             above = (problem.targets.shares(problem.schedule.unplanned)[..., 0] > 1).any(axis=0)

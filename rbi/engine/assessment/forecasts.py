@@ -8,7 +8,7 @@ import pandas as pd
 from forecasting.engine import bayes, methods
 from forecasting.engine.forecast import Forecast
 from forecasting.engine.histories import Histories, make_histories
-from plants.engine.surveys import group_surveys
+from plants.engine.surveys import MOST_GROWTH, group_surveys
 from rbi.engine.assessment.inputs import Piping, Record, unpack
 from rbi.engine.assessment.locations import of_segment
 from rbi.engine.assessment.notes import Notes
@@ -20,11 +20,12 @@ RATE_YEARS = 5.0
 _SEGMENTS_LEARNED_FROM, _RUN = 1000, 20
 
 
-def histories_of(piping: Piping) -> Histories:
+def histories_of(piping: Piping, to_learn: bool = False) -> Histories:
     """Return each CML's history, corrected by its gauges' errors.
 
     Held surveys are left out, except a sensor's, whose offset the forecast finds. New pipe is
-    expected to corrode at least as fast as the old did.
+    expected to corrode at least as fast as the old did. A history with an accepted thick survey
+    has a step that is neither corrosion nor scatter, so it is nothing `to_learn` from.
     """
     cmls, readings = piping.cmls, piping.readings
     owner = of_segment(piping.segments, cmls)
@@ -35,6 +36,9 @@ def histories_of(piping: Piping) -> Histories:
     cml, day, wall_mm = (readings[name].to_numpy() for name in ("cml", "day", "wall_mm"))
     surveys = group_surveys(cml, day, wall_mm, nominal_mm, readings.accepted.to_numpy())
     readings = readings[~surveys.held[surveys.of_reading] | (readings.sensor >= 0)]
+    if to_learn:
+        stepped = surveys.accepted & (surveys.wall_mm > MOST_GROWTH * surveys.before_mm)
+        readings = readings[~readings.cml.isin(surveys.cml[stepped])]
     return make_histories(
         readings.cml,
         readings.day,
@@ -52,7 +56,7 @@ def histories_of(piping: Piping) -> Histories:
 def learn_prior(records: Sequence[Record]) -> bayes.Prior:
     """Learn from a plant's records, in which a circuit's segments stand together."""
     chosen = [records[at] for at in learned_from(list(map(is_read, records)))]
-    return bayes.learn(histories_of(unpack(chosen)))
+    return bayes.learn(histories_of(unpack(chosen), to_learn=True))
 
 
 def is_read(record: Record) -> bool:

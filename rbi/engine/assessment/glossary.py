@@ -53,6 +53,10 @@ ASSUMPTIONS = {
         "to 205 °C, and was used beyond that.",
         "minimum wall",
     ),
+    "t_min_under_structural": (
+        "The given minimum wall is thinner than API 574's structural minimum, and was used.",
+        "minimum wall",
+    ),
     "od_mm": (
         "The segment has no diameter of its own, so its largest CML's was used.",
         _CONSEQUENCE,
@@ -252,6 +256,14 @@ FLAGS = {
     ),
     "outside_under_minimum": (
         "At the rate for its outside, the wall has reached its minimum somewhere. Inspect it now."
+    ),
+    "under_structural": (
+        "The wall is over its given minimum, but under API 574's structural one. Check the given "
+        "minimum and its unit."
+    ),
+    "credit_without_reading": (
+        "The last graded thinning inspection has no reading that counts, from then or since. Its "
+        "grade lowers the risk all the same: load its readings, or grade it E."
     ),
     "silent_sensor": "A sensor of an array has not reported, so the array earns no credit.",
     "grade_lowered": (

@@ -40,7 +40,7 @@ DAMAGE_NUMBERS = (
 _CML_MARKS = ("amended", "reported_zero", "similar_name", "hot_reading", "temperature_corrected")
 SEGMENT_MARKS = ("reported_zero", "similar_name", "unreviewed_cracks")
 _DATES = {"in_service": "in_service", "coated_on": "coated_day"}
-_DATES |= {"deferred_to": "deferred_day", "first_due_on": "deferred_from"}
+_DATES |= {"deferred_to": "deferred_day", "first_due_on": "deferred_from", "zero_on": "zero_day"}
 _EPOCH = date(1970, 1, 1).toordinal()
 
 
@@ -90,6 +90,9 @@ def unpack(records: Sequence[Record]) -> Piping:
     cmls["segment"] = _owners(groups)
     cmls["in_service"] = days_of(place.get("in_service") for place in places)
     cmls["asked_day"] = days_of(place.get("asked_on") for place in places)
+    # A 0 at a name that is no CML yet calls for a visit to its segment.
+    own_zero_day = days_of(place.get("zero_on") for place in places)
+    cmls["zero_day"] = np.fmin(own_zero_day, segments.zero_day.to_numpy()[cmls.segment])
     before = [place.get("before", {}) for place in places]
     cmls["old_in_service"] = days_of(life.get("in_service") for life in before)
     cmls["old_nominal_mm"] = np.array([life.get("nominal_mm") for life in before], dtype=float)

@@ -72,6 +72,9 @@ def complete_locations(segments: pd.DataFrame, given: pd.DataFrame, notes: Notes
     cmls["t_min_under_pressure_wall"] = stated < 0.99 * cmls.t_pressure_mm
     cmls["t_needed_mm"] = cmls.t_min_mm.mask(cmls.t_min_under_pressure_wall, cmls.t_pressure_mm)
 
+    thin = cmls.t_needed_mm < 0.99 * cmls.t_structural_mm
+    notes.assume("t_min_under_structural", cmls.segment[thin])
+
     limit_yr = segments.piping_class.map(CLASS_LIMIT_YR).astype(float)
     limit_yr = limit_yr.mask(segments.injection_point == "yes", INJECTION_POINT_LIMIT_YR)
     cmls["class_limit_yr"] = limit_yr.to_numpy()[cmls.segment]

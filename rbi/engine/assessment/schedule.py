@@ -143,7 +143,7 @@ def deferral_faults(
 def _wall_limits(cmls: pd.DataFrame, alarm_day: Array) -> pd.DataFrame:
     """Return the day that each rule sets for each CML. Reading one does not excuse the others."""
     doubted = np.fmin(cmls.doubted_day, cmls.forecast_day.where(cmls.sudden_loss))
-    doubted = np.fmin(doubted, cmls.asked_day)
+    doubted = np.fmin(doubted, np.fmin(cmls.asked_day, cmls.zero_day))
     days = pd.DataFrame(
         {
             "under_minimum": cmls.baseline_day.where(cmls.under_minimum),

@@ -1,6 +1,6 @@
 """Turn a plan into plain rows: its inspections, and what to do where they are not enough."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -19,14 +19,23 @@ from rbi.engine.grades import COVERAGE_OF, DAMAGE_OF
 
 
 def list_items(
-    plan: Plan, course: Course, problem: Problem, cmls: pd.DataFrame, notes: Notes
+    plan: Plan,
+    course: Course,
+    problem: Problem,
+    cmls: pd.DataFrame,
+    notes: Notes,
+    zeros_at: Sequence[list[str]] = (),
 ) -> list[list[Row]]:
-    """Return each segment's items by date."""
+    """Return each segment's items by date.
+
+    `zeros_at` names, for all of the run's segments, the places whose only reading is a 0.
+    """
     position = np.unique(cmls.segment)
     names = cmls["name"].to_numpy()
     listed: list[list[Row]] = [[] for _ in position]
     thinnest = thinnest_cmls(cmls, problem.surveys.now.runs)
-    for row, item in _inspections(plan, problem, names.tolist(), thinnest.tolist()):
+    unread = [zeros_at[at] if zeros_at else [] for at in position]
+    for row, item in _inspections(plan, problem, names.tolist(), thinnest.tolist(), unread):
         listed[row].append(item)
     for row, due_day, item in _measures(plan, course, problem, names[thinnest].tolist()):
         due_on, date = iso_dates(np.array([due_day, max(due_day, problem.schedule.days[0])]))
@@ -57,8 +66,27 @@ def list_items(
     return listed
 
 
+def urgent_rows(segments: pd.DataFrame, cmls: pd.DataFrame, today: float) -> dict[int, Row]:
+    """Return, by segment, the work that needs no risk to justify it: repairs and cracks."""
+    thin = cmls[cmls.under_minimum].sort_values("baseline_mm").drop_duplicates("segment")
+    cracked = segments.cracked_day.dropna()
+    found = [
+        *zip(thin.segment, thin.baseline_day, map(sentences.repair, thin["name"]), strict=True),
+        *((at, day, sentences.assess_cracks()) for at, day in cracked.items()),
+    ]
+    plans: dict[int, list[Row]] = {}
+    for at, day, item in found:
+        due_on, date = iso_dates(np.array([np.fmin(day, today), today]))
+        plans.setdefault(at, []).append(item | {"due_on": due_on, "date": date, "required": True})
+    return {
+        at: {"due_on": plan[0]["due_on"], "due_because": plan[0]["because"], "plan": plan}
+        | {"advice": sentences.advice(plan)}
+        for at, plan in plans.items()
+    }
+
+
 def _inspections(
-    plan: Plan, problem: Problem, names: list[str], thinnest: list[int]
+    plan: Plan, problem: Problem, names: list[str], thinnest: list[int], unread: list[list[str]]
 ) -> Iterator[tuple[int, Row]]:
     items, offers = plan.items, problem.offers
     columns = {name: items[name] for name in items if name != "read"}
@@ -76,6 +104,9 @@ def _inspections(
         whole = COVERAGE_OF[damage, technique.method]
         turnaround = offers.turnarounds[item["window"]]["name"] if item["window"] >= 0 else ""
         cml = names[item["due_cml"]] if item["due_cml"] >= 0 else ""
+        zeros = unread[item["segment"]] if mechanism == "thinning" else []
+        if zeros and item["because"] == "remeasure":
+            cml = ", ".join(zeros)
         stranded = technique.needs_shutdown and not turnaround and item["status"] == "planned"
         read, grade = item["read"], "ABCDE"[item["grade"]]
         why = sentences.why(item["because"], mechanism, cml, item["due_on"], turnaround)
@@ -93,7 +124,7 @@ def _inspections(
                 "method": technique.method,
                 "coverage": f"{item['coverage_pct']:g} % of the {whole}",
                 "grade": grade,
-                "cmls": [names[at] for at in read if names[at]],
+                "cmls": [*(names[at] for at in read if names[at]), *zeros],
                 "turnaround": turnaround,
                 "status": "no_turnaround" if stranded else item["status"],
                 "why": why,
