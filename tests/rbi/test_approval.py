@@ -9,7 +9,7 @@ from core.models import Change
 from plants.editing import delete_plant
 from rbi.approving import approve, approved_work
 from rbi.assessing import assess
-from rbi.comparison import _causes
+from rbi.causes import data_changes
 from rbi.criteria import save_settings, settings_of
 from rbi.deferring import decide_deferral, request_deferral
 from rbi.models import Assessment
@@ -105,7 +105,7 @@ def test_a_deferral_moves_the_work_only_once_approved_and_keeps_the_first_date(p
 def test_the_changes_name_a_deferral_in_words():
     records = [{"segment": {}, "cmls": [], "inspections": []} for _ in range(2)]
     records[1]["segment"] = {"deferred_to": "2027-01-01", "deferred_risk": 0.77}
-    assert _causes(*records) == ["Deferred to 2027-01-01"]
+    assert data_changes(*records) == ["Deferred to 2027-01-01"]
 
 
 def test_deferrals_are_limited_in_length_and_in_number(plant, segment):
