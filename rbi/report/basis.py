@@ -1,5 +1,6 @@
 """What the report's figures rest on: flags, assumptions, criteria and method."""
 
+import shlex
 from collections.abc import Sequence
 from dataclasses import asdict
 
@@ -112,8 +113,12 @@ def method(assessment: Assessment) -> list[Flowable]:
             if (study := each["study"])
         ),
         pdf.text(
-            f'To reproduce it: wallcast replay "{assessment.plant_name}" '
+            f"To reproduce it: wallcast replay {shlex.quote(assessment.plant_name)} "
             f"--assessment {assessment.pk}"
+        ),
+        pdf.text(
+            "That holds if the plant is renamed. An import may renumber it: then take the line "
+            "from a report printed there. The replay must name the inputs' hash on the cover."
         ),
         pdf.text(f"SHA-256 of the constants: {assessment.constants_sha256}"),
     ]

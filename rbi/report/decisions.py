@@ -1,6 +1,8 @@
 """What people did and decided: changes, deferrals, overrides and inspections."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from datetime import datetime
 from functools import partial
 from typing import Any
 
@@ -10,20 +12,30 @@ from core import pdf
 from core.measures import amount
 from core.rewording import changes_reworded, reworded
 from rbi.models import Assessment, SegmentResult
+from rbi.report.front import moment
+from rbi.report.given import Given, given_values
+from rbi.report.lists import first_few
 from rbi.wording import short_mechanism
 
 Record = dict[str, Any]
+# Of each kind of value that a plant may give for every segment, this many are listed.
+MOST_GIVEN = 10
+# The rule of the changes that were stored without one.
+_FIRST_RULE = (
+    "A segment has moved if its level changed, it has a new flag, or its due date shifted by over "
+    "30 days."
+)
 
 
 def changes(assessment: Assessment) -> list[Flowable]:
     title, found = "Changes since the last assessment", assessment.changes
     if not found:
         return pdf.section(title, "This is the plant's first.")
-    before, moves = found["before"], found["moves"]
+    moves = found["moves"]
     about = (
-        f"Against the {before['state']} assessment of {before['assessed_on']}, {found['count']} "
-        f"segments moved, {found['worse']} for the worse. "
-        + f"The worst {len(moves)} are listed. " * (found["count"] > len(moves))
+        f"Against {_baseline(assessment)}, {found['count']} "
+        f"segment{'s' * (found['count'] != 1)} moved, {found['worse']} for the worse. "
+        + f"The gravest {len(moves)} are listed. " * (found["count"] > len(moves))
         + changes_reworded(" ".join(found["general"]))
     )
     rows = [
@@ -36,7 +48,20 @@ def changes(assessment: Assessment) -> list[Flowable]:
         for move in moves
     ]
     table = pdf.table([("Segment", 3), ("", 1), ("What moved", 9), ("Why", 7)], rows)
-    return [*pdf.section(title, about), *[table] * bool(rows)]
+    rule = pdf.text(found.get("rule", _FIRST_RULE))
+    return [*pdf.section(title, about), rule, *[table] * bool(rows)]
+
+
+def _baseline(assessment: Assessment) -> str:
+    before = assessment.changes["before"]
+    state, day = before["state"], before["assessed_on"]
+    if "key_offset" not in before:
+        return f"the {state} assessment of {day}, then numbered {before['key']}"
+    return (
+        f"the {state} assessment {assessment.pk + before['key_offset']} of {day} (made on "
+        f"{moment(datetime.fromisoformat(before['created_at']))}, "
+        f"inputs {before['inputs_sha256'][:12]})"
+    )
 
 
 def overdue(assessment: Assessment, results: Sequence[SegmentResult]) -> list[Flowable]:
@@ -76,8 +101,19 @@ def lateness(result: SegmentResult, segment: Record) -> str:
 
 
 def overrides(assessment: Assessment) -> list[Flowable]:
-    records = assessment.results.order_by("tag").values_list("tag", "inputs__record")
-    rows = [(tag, *row) for tag, record in records.iterator(200) for row in overrides_of(record)]
+    results = assessment.results.order_by("tag").values_list("tag", "inputs__record", "working")
+    rows: list[tuple[str, ...]] = []
+    kinds: dict[str, list[tuple[Given, str]]] = defaultdict(list)
+    for tag, record, working in results.iterator(200):
+        rows += [(tag, *row) for row in overrides_of(record)]
+        for given in given_values(record, working):
+            kinds[given.kind].append((given, tag))
+    for kind, found in sorted(kinds.items()):
+        found.sort(key=lambda each: each[0].order)
+        rows += [(tag, given.words, "") for given, tag in found[:MOST_GIVEN]]
+        if rest := sorted(tag for _, tag in found[MOST_GIVEN:]):
+            words = f"{kind}, as above but no further: {first_few(rest, 300)}"
+            rows.append((f"{len(rest)} more", words, "Each one's sheet has its values"))
     table = pdf.table([("Segment", 3), ("What an engineer set", 9), ("Reason", 8)], rows)
     return [*pdf.section("Overrides", "" if rows else "There are none."), *[table] * bool(rows)]
 
@@ -112,12 +148,23 @@ def history(assessment: Assessment) -> list[Flowable]:
     found = assessment.results.order_by("tag").values_list(
         "tag", "inputs__record__inspections", "grades", "inputs__record__segment__in_service"
     )
+    watched = assessment.results.filter(inputs__record__has_key="arrays").order_by()
+    arrays = {
+        tag: [
+            f"sensor array “{each['name']}” {each['credited']}"
+            for each in working.get("detection", {}).get("arrays", ())
+        ]
+        for tag, working in watched.values_list("tag", "working").iterator(200)
+    }
     rows = [
-        (tag, "; ".join(map(partial(_inspection, new_on or ""), done, grades)))
+        (tag, "; ".join(said))
         for tag, done, grades, new_on in found.iterator(200)
-        if done
+        if (said := [*map(partial(_inspection, new_on or ""), done, grades), *arrays.get(tag, ())])
     ]
-    about = "Each with the grade that it was credited. A segment that is not listed has none."
+    about = (
+        "Each with the grade that it was credited. A segment's best sensor array counts as one "
+        "inspection for thinning. A segment that is not listed has no credit from either."
+    )
     return [
         *pdf.section("Inspection history", about),
         pdf.table([("Segment", 1), ("Inspections", 7)], rows),

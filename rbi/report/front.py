@@ -47,7 +47,7 @@ def record(assessment: Assessment) -> list[tuple[str, str]]:
     approval = "None: this is a draft"
     if assessment.approved_at:
         own = ", who also made it," * (assessment.approved_by == assessment.created_by)
-        approval = f"By {assessment.approved_by}{own} on {_moment(assessment.approved_at)}. "
+        approval = f"By {assessment.approved_by}{own} on {moment(assessment.approved_at)}. "
         approval += "Since superseded. " * (assessment.state != "approved")
         approval += assessment.approval_note
     every = assessment.provenance["every_days"]
@@ -55,7 +55,7 @@ def record(assessment: Assessment) -> list[tuple[str, str]]:
     return [
         ("Assessed as of", str(assessment.assessed_on)),
         ("Plan period", f"To {assessment.plan_end}"),
-        ("Made", f"By {assessment.created_by} on {_moment(assessment.created_at)}"),
+        ("Made", f"By {assessment.created_by} on {moment(assessment.created_at)}"),
         ("Approval", approval),
         (
             "Next reassessment",
@@ -70,7 +70,7 @@ def record(assessment: Assessment) -> list[tuple[str, str]]:
     ]
 
 
-def _moment(at: datetime) -> str:
+def moment(at: datetime) -> str:
     return f"{timezone.localtime(at):%Y-%m-%d %H:%M %Z}"
 
 

@@ -31,14 +31,22 @@ def level_colours(results: Results, column: int) -> list[tuple[Any, ...]]:
 
 def not_assessed(results: Results) -> list[Flowable]:
     rows = [
-        (each.tag, reworded(" ".join(dict.fromkeys([*each.causes, *each.flag_notes[1:]]))))
+        (
+            each.tag,
+            reworded(" ".join(dict.fromkeys([*each.causes, *each.flag_notes[1:]])))
+            + f" Due {each.due_on}: {each.reason.lower()}." * each.is_planned,
+        )
         for each in results
         if not each.rank
     ]
     if not rows:
         return []
+    about = (
+        "Their risk is unknown. They are in no matrix cell, and in the plan only where a due date "
+        "is given here."
+    )
     return [
-        *pdf.section("Not assessed", "Their risk is unknown. They are in no matrix cell or plan."),
+        *pdf.section("Not assessed", about),
         pdf.table([("Segment", 1), ("Cause, and other flags", 4)], rows),
     ]
 

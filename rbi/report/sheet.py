@@ -25,6 +25,8 @@ from rbi import charts, steps
 from rbi.engine.assessment.glossary import MECHANISMS
 from rbi.models import SegmentResult
 from rbi.report.decisions import lateness, overrides_of
+from rbi.report.given import given_values
+from rbi.report.surveys import surveys
 from rbi.wording import BURST_MODELS, RATE_SOURCES, short_mechanism
 
 Facts = list[tuple[str, str]]
@@ -32,8 +34,10 @@ _PLAN_RAISES = (
     "The risk ends higher with the plan because its readings are taken to confirm the projected "
     "loss, which is only probable without them."
 )
-_CHART_IN = (7.6, 3.4)
 _HALF = pdf.WIDTH * 0.48
+# A chart is drawn this high, which its legend needs, and scaled to fit half a page.
+_DRAWN_HEIGHT_IN = 3.4
+_CHART_HEIGHT = _HALF * _DRAWN_HEIGHT_IN / 7.6
 # A table of no more rows than this is not split between pages.
 _FEW_ROWS = 6
 
@@ -44,20 +48,25 @@ def sheet(result: SegmentResult, level: int) -> list[Flowable]:
     notes = " ".join((lateness(result, record["segment"]), *map(reworded, result.flag_notes)))
     story = pdf.section(result.tag, about, level) + [pdf.text(notes, "alarm")] * bool(notes.strip())
     names = [found["cml"] for found in result.cmls]
-    position = names.index(result.governing_cml) if result.governing_cml in names else 0
+    thin = (at for at, found in enumerate(result.cmls) if "under_minimum" in found["flags"])
+    position = names.index(result.governing_cml) if result.governing_cml in names else next(thin, 0)
+    listed = [pdf.text(words, "cell")] if (words := surveys(result, position)) else []
+    # The charts give up the height that the list takes, so that it adds no page.
+    height = _CHART_HEIGHT - sum(each.wrap(pdf.WIDTH, _CHART_HEIGHT)[1] for each in listed)
     trend = _chart(
         f"Wall{f' at CML {names[position]}' * bool(names[position])}",
         partial(charts.draw_thickness, result, position),
+        height,
     )
     if result.working:
         story += [
             _verdict(result),
             *[pdf.text(_PLAN_RAISES, "cell")] * _plan_raises_risk(result),
-            pdf.abreast(trend, _chart("Risk over time", partial(charts.draw_risk, result))),
-            *_table("Plan", _PLAN, list(_plan(result)), range(3, 4)),
+            pdf.abreast(trend, _chart("Risk over time", partial(charts.draw_risk, result), height)),
         ]
     elif charts.has_trend(result):
         story += trend
+    story += listed + _table("Plan", _PLAN, list(_plan(result)), range(3, 4))
     story += _table("CMLs", _CMLS, list(_cmls(result)), range(3, 11))
     if result.working:
         working = [*_wall(result), *_thinning(result), *_mechanisms(result), *_risk(result)]
@@ -66,17 +75,19 @@ def sheet(result: SegmentResult, level: int) -> list[Flowable]:
         story += _together(_prose("Due date: the earliest governs", limits))
     story += _table("Inspections and their grades", _INSPECTIONS, list(_inspections(result)))
     given = [(name[0].upper() + name[1:], plain(value)) for name, value in steps.inputs(result)]
-    story += _table("Set by an engineer", [("What", 1), ("Reason", 1)], list(overrides_of(record)))
+    set_by = [
+        *overrides_of(record),
+        *((each.words, "") for each in given_values(record, result.working)),
+    ]
+    story += _table("Set by an engineer", [("What", 1), ("Reason", 1)], set_by)
     assumed = (reworded(note["text"]) for note in result.assumption_notes)
     return story + _together(_facts("Given", given, 4) + _prose("Assumed", assumed))
 
 
-def _chart(title: str, draw: Callable[[Axes], None]) -> list[Flowable]:
-    picture = io.BytesIO(render_quickly(draw, _CHART_IN))
-    return [
-        pdf.text(title, "subheading"),
-        Image(picture, _HALF, _HALF * _CHART_IN[1] / _CHART_IN[0]),
-    ]
+def _chart(title: str, draw: Callable[[Axes], None], height: float) -> list[Flowable]:
+    size_in = (_DRAWN_HEIGHT_IN * _HALF / height, _DRAWN_HEIGHT_IN)
+    picture = io.BytesIO(render_quickly(draw, size_in))
+    return [pdf.text(title, "subheading"), Image(picture, _HALF, height)]
 
 
 def _table(
