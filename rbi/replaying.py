@@ -4,21 +4,33 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
+from django.db.models import Model
+
+from core import __version__
 from core.findings import plain_values
 from core.jobs import Progress
+from core.units import DAYS_PER_YEAR
 from rbi.engine.assessment.forecasts import is_read, learn_prior, learned_from
+from rbi.engine.assessment.inputs import Record
+from rbi.engine.matrix import LEVELS
 from rbi.fingerprints import inputs_sha256, sha256
 from rbi.models import Assessment, SegmentResult
 from rbi.parts import awards, frozen_records, run_of
+from rbi.summary import summarise
 
 # The forecast is in single precision, which processors round differently. That can tip the last
 # of a curve's four digits, a date by a day, or a forecast life by one step of its search.
 TOLERANCE, LIFE_STEP_YR = 2e-3, 0.1
 _SEARCHED = re.compile(r"life_(p\d\d|left)_yr")
 _DAY = re.compile(r"\d{4}-\d\d-\d\d")
+MISSING = "(missing)"
+_LABELS = ("tag", "circuit", "unit", "fluid")
+_NOT_FROM_ENGINE = ("id", "part", "rank", *_LABELS)
+_LEVEL_ORDER = {level: place for place, level in enumerate(LEVELS)}
+_Found = tuple[str, Any, Any]
 
 
 @dataclass(frozen=True)
@@ -30,13 +42,15 @@ class Difference:
 
 
 def replay(assessment: Assessment, progress: Progress | None = None) -> list[Difference]:
+    """What this very version made must be whole: a value that it lacks is a difference."""
+    whole = assessment.engine_version == __version__
     stored = assessment.results.order_by("part", "pk")
     parts = list(stored.order_by("part").values_list("part", flat=True).distinct())
     keys = [list(stored.filter(part=part).values_list("inputs", flat=True)) for part in parts]
     hashes, read, every = [], [], [key for own in keys for key in own]
-    for record in (record for own in keys for record in frozen_records(own)):
-        hashes.append(sha256(record))
-        read.append(is_read(record))
+    for frozen in (frozen for own in keys for frozen in frozen_records(own)):
+        hashes.append(sha256(frozen))
+        read.append(is_read(frozen))
     prior = learn_prior(frozen_records([every[at] for at in learned_from(read)]))
     digest = inputs_sha256(
         assessment.assessed_on, assessment.settings, assessment.resources, hashes
@@ -44,8 +58,10 @@ def replay(assessment: Assessment, progress: Progress | None = None) -> list[Dif
     found = [
         Difference("", *each)
         for each in (
-            *_differences("inputs_sha256", assessment.inputs_sha256, digest),
-            *_differences("prior", assessment.prior, asdict(prior)),
+            *_unequal("inputs_sha256", assessment.inputs_sha256, digest),
+            *_differences("prior", assessment.prior, plain_values(asdict(prior)), whole),
+            *_of_heading(assessment),
+            *_of_summary(assessment, whole),
         )
     ]
     given: list[Any] = [None] * len(parts)
@@ -55,37 +71,90 @@ def replay(assessment: Assessment, progress: Progress | None = None) -> list[Dif
         if progress:
             progress(done, len(parts))
         results = stored.filter(part=part).prefetch_related("items")
-        for result, again in zip(
-            results, run_of(assessment, frozen_records(own)).results(award), strict=True
-        ):
-            found += [Difference(result.tag, *each) for each in _of_segment(result, again)]
-    return found
+        records = frozen_records(own)
+        replayed = run_of(assessment, records).results(award)
+        for result, record, again in zip(results, records, replayed, strict=True):
+            differences = _of_segment(result, record, again, whole)
+            found += [Difference(result.tag, *each) for each in differences]
+    return [*found, *_of_ranks(assessment)]
 
 
-def _of_segment(result: SegmentResult, again: dict[str, Any]) -> Iterator[tuple[str, Any, Any]]:
-    plan, items = again.pop("plan", []), sorted(result.items.all(), key=lambda item: item.pk)
-    yield from _differences("assessed", bool(result.working), "working" in again)
-    yield from _differences("plan length", len(items), len(plan))
-    pairs = [
-        ("", result, again),
-        *((f"plan.{n}.", *pair) for n, pair in enumerate(zip(items, plan, strict=False))),
-    ]
-    for prefix, record, values in pairs:
-        for name, value in plain_values(values).items():
-            old = getattr(record, name)
+def _of_heading(assessment: Assessment) -> Iterator[_Found]:
+    settings = assessment.settings
+    plan_end = assessment.assessed_on + timedelta(int(settings["plan_years"] * DAYS_PER_YEAR))
+    yield from _unequal("plan_end", assessment.plan_end.isoformat(), plan_end.isoformat())
+    yield from _unequal("edition", assessment.edition, settings["edition"])
+    invented = assessment.resources.get("invented", assessment.invented)
+    yield from _unequal("invented", assessment.invented, invented)
+
+
+def _of_ranks(assessment: Assessment) -> Iterator[Difference]:
+    """Rank the stored figures, as rounding could swap two replayed ones that are close."""
+    names = ("tag", "rank", "risk_level", "risk", "pof_per_yr")
+    rows = sorted(
+        assessment.results.order_by().values_list(*names, named=True),
+        key=lambda row: (
+            -_LEVEL_ORDER.get(row.risk_level, -1),
+            -(row.risk or 0),
+            -(row.pof_per_yr or 0),
+            row.tag,
+        ),
+    )
+    for place, row in enumerate(rows, start=1):
+        if row.rank != (rank := place if row.risk_level else None):
+            yield Difference(row.tag, "rank", row.rank, rank)
+
+
+def _of_summary(assessment: Assessment, whole: bool) -> Iterator[_Found]:
+    """Add up the stored results again. Another version may have kept other sums."""
+    old, new = plain_values([assessment.summary, summarise(assessment)])
+    for name in (old | new) if whole else (name for name in old if name in new):
+        was, now = old.get(name, MISSING), new.get(name, MISSING)
+        if name.endswith("cells") and isinstance(was, list) and isinstance(now, list):
+            # Databases list the cells in different orders.
+            was, now = sorted(was, key=str), sorted(now, key=str)
+        yield from _differences(f"summary.{name}", was, now, whole)
+
+
+def _of_segment(
+    result: SegmentResult, record: Record, again: dict[str, Any], whole: bool
+) -> Iterator[_Found]:
+    plan, items = again.get("plan", []), sorted(result.items.all(), key=lambda item: item.pk)
+    for name in _LABELS:
+        yield from _unequal(name, getattr(result, name), record["segment"][name] or "")
+    yield from _unequal("assessed", bool(result.working), bool(again.get("working")))
+    yield from _unequal("plan length", len(items), len(plan))
+    marks = {"under_minimum": "under_minimum" in again["flags"], "flagged": bool(again["flags"])}
+    yield from _of_columns("", result, again | marks, whole)
+    for at, (item, values) in enumerate(zip(items, plan, strict=False)):
+        yield from _of_columns(f"plan.{at}.", item, values, whole)
+
+
+def _of_columns(prefix: str, row: Model, values: dict[str, Any], whole: bool) -> Iterator[_Found]:
+    """A column for which the engine gives no value must hold its default."""
+    for field in row._meta.fields:
+        if not (field.is_relation or field.name in _NOT_FROM_ENGINE):
+            old, new = getattr(row, field.name), plain_values(values.get(field.name))
             old = old.isoformat() if isinstance(old, date) else old
-            if not (value is None and old == ""):
-                yield from _differences(prefix + name, old, value)
+            new = field.get_default() if new is None else new
+            yield from _differences(prefix + field.name, old, new, whole)
 
 
-def _differences(where: str, old: Any, new: Any) -> Iterator[tuple[str, Any, Any]]:
-    """What only a newer version works out is no difference."""
+def _unequal(where: str, old: Any, new: Any) -> Iterator[_Found]:
+    if old != new:
+        yield where, old, new
+
+
+def _differences(where: str, old: Any, new: Any, whole: bool) -> Iterator[_Found]:
+    """Unless it must be `whole`, what only a newer version works out is no difference."""
     if isinstance(old, dict) and isinstance(new, dict):
         for name in old:
-            yield from _differences(f"{where}.{name}", old[name], new.get(name))
+            yield from _differences(f"{where}.{name}", old[name], new.get(name), whole)
+        if whole:
+            yield from ((f"{where}.{name}", MISSING, new[name]) for name in new if name not in old)
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
-        for at, pair in enumerate(zip(old, new, strict=True)):
-            yield from _differences(f"{where}.{at}", *pair)
+        for at, (was, now) in enumerate(zip(old, new, strict=True)):
+            yield from _differences(f"{where}.{at}", was, now, whole)
     elif {type(old), type(new)} in ({float}, {float, int}):
         least = LIFE_STEP_YR if _SEARCHED.search(where) else 1e-13
         if not math.isclose(old, new, rel_tol=TOLERANCE, abs_tol=least):

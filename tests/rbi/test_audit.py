@@ -132,7 +132,9 @@ def test_a_replay_finds_a_changed_result_plan_or_input(assessment, capsys):
     with pytest.raises(SystemExit, match="1"):
         call_command("replay", "north", "--json")
     found = json.loads(capsys.readouterr().out)["differences"]
-    assert {(each["segment"], each["where"].split(".")[-1]) for each in found} == {
+    assert {
+        (each["segment"], each["where"].split(".")[-1]) for each in found if each["segment"]
+    } == {
         ("P-101", "df_total"),
         ("G-201", "cost"),
     }
