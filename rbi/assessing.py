@@ -3,7 +3,7 @@
 The inputs are frozen at once, then worked out in parts, and shown only when all are done.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from datetime import date, timedelta
 from typing import Any
@@ -35,6 +35,7 @@ from rbi.summary import summarise
 # The shape of frozen inputs and results. docs/architecture.md describes each version.
 FORMAT = 1
 LOADS_LISTED = 100
+RANKED_BY = ("pk", "tag", "risk_level", "risk", "pof_per_yr")
 LATEST_DATE = date(2200, 1, 1)
 # Risk grows with time, so even an unchanged plant is assessed again after this long.
 LONGEST_UNCHANGED = timedelta(days=30)
@@ -77,6 +78,24 @@ def assess(
 def check_date(on: date) -> None:
     if not EARLIEST_DATE <= on <= LATEST_DATE:
         raise Refused(f"The date must be from {EARLIEST_DATE} to {LATEST_DATE}.")
+
+
+def plan_end_of(on: date, settings: Mapping[str, Any]) -> date:
+    return on + timedelta(days=int(settings["plan_years"] * DAYS_PER_YEAR))
+
+
+def ranks_of(results: Iterable[Mapping[str, Any]]) -> dict[int, int]:
+    """Return the rank of each result that has a level, by its key. Rows hold `RANKED_BY`."""
+    ranked = sorted(
+        (each for each in results if each["risk_level"] in LEVELS),
+        key=lambda each: (
+            -LEVELS.index(each["risk_level"]),
+            -(each["risk"] or 0),
+            -(each["pof_per_yr"] or 0),
+            each["tag"],
+        ),
+    )
+    return {each["pk"]: rank for rank, each in enumerate(ranked, start=1)}
 
 
 def current_assessment(plant: Plant) -> Assessment | None:
@@ -129,7 +148,7 @@ def _freeze(plant: Plant, on: date, by: str, automatic: bool) -> Assessment:
             plant_revision=plant.revision,
             invented=plant.invented,
             assessed_on=on,
-            plan_end=on + timedelta(days=int(settings["plan_years"] * DAYS_PER_YEAR)),
+            plan_end=plan_end_of(on, settings),
             created_by=by,
             format=FORMAT,
             edition=settings["edition"],
@@ -179,20 +198,9 @@ def _store_inputs(plant: Plant, records: Iterable[Record]) -> tuple[list[int], l
 
 def _finish(assessment: Assessment) -> None:
     """Rank the results, freeze the wording of their notes, and show the assessment."""
-    names = ("pk", "tag", "risk_level", "risk", "pof_per_yr", "assumptions", "flags")
-    results = list(assessment.results.order_by().values(*names))
-    ranked = sorted(
-        (each for each in results if each["risk_level"]),
-        key=lambda each: (
-            -LEVELS.index(each["risk_level"]),
-            -each["risk"],
-            -each["pof_per_yr"],
-            each["tag"],
-        ),
-    )
+    results = list(assessment.results.order_by().values(*RANKED_BY, "assumptions", "flags"))
     with transaction.atomic():
-        ranks = {each["pk"]: rank for rank, each in enumerate(ranked, start=1)}
-        update_integers(SegmentResult, "rank", ranks)
+        update_integers(SegmentResult, "rank", ranks_of(results))
         assessment.glossary, assessment.state = _glossary(results), Assessment.State.DRAFT
         assessment.summary, assessment.changes = summarise(assessment), describe_changes(assessment)
         assessment.save(update_fields=["glossary", "state", "summary", "changes"])

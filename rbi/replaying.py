@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
-from datetime import date, timedelta
+from datetime import date
 from typing import Any
 
 from django.db.models import Model
@@ -12,10 +12,9 @@ from django.db.models import Model
 from core import __version__
 from core.findings import plain_values
 from core.jobs import Progress
-from core.units import DAYS_PER_YEAR
+from rbi.assessing import RANKED_BY, plan_end_of, ranks_of
 from rbi.engine.assessment.forecasts import is_read, learn_prior, learned_from
 from rbi.engine.assessment.inputs import Record
-from rbi.engine.matrix import LEVELS
 from rbi.fingerprints import inputs_sha256, sha256
 from rbi.models import Assessment, SegmentResult
 from rbi.parts import awards, frozen_records, run_of
@@ -29,7 +28,6 @@ _DAY = re.compile(r"\d{4}-\d\d-\d\d")
 MISSING = "(missing)"
 _LABELS = ("tag", "circuit", "unit", "fluid")
 _NOT_FROM_ENGINE = ("id", "part", "rank", *_LABELS)
-_LEVEL_ORDER = {level: place for place, level in enumerate(LEVELS)}
 _Found = tuple[str, Any, Any]
 
 
@@ -81,7 +79,7 @@ def replay(assessment: Assessment, progress: Progress | None = None) -> list[Dif
 
 def _of_heading(assessment: Assessment) -> Iterator[_Found]:
     settings = assessment.settings
-    plan_end = assessment.assessed_on + timedelta(int(settings["plan_years"] * DAYS_PER_YEAR))
+    plan_end = plan_end_of(assessment.assessed_on, settings)
     yield from _unequal("plan_end", assessment.plan_end.isoformat(), plan_end.isoformat())
     yield from _unequal("edition", assessment.edition, settings["edition"])
     invented = assessment.resources.get("invented", assessment.invented)
@@ -90,19 +88,11 @@ def _of_heading(assessment: Assessment) -> Iterator[_Found]:
 
 def _of_ranks(assessment: Assessment) -> Iterator[Difference]:
     """Rank the stored figures, as rounding could swap two replayed ones that are close."""
-    names = ("tag", "rank", "risk_level", "risk", "pof_per_yr")
-    rows = sorted(
-        assessment.results.order_by().values_list(*names, named=True),
-        key=lambda row: (
-            -_LEVEL_ORDER.get(row.risk_level, -1),
-            -(row.risk or 0),
-            -(row.pof_per_yr or 0),
-            row.tag,
-        ),
-    )
-    for place, row in enumerate(rows, start=1):
-        if row.rank != (rank := place if row.risk_level else None):
-            yield Difference(row.tag, "rank", row.rank, rank)
+    rows = list(assessment.results.values(*RANKED_BY, "rank"))
+    ranks = ranks_of(rows)
+    for row in rows:
+        if row["rank"] != (rank := ranks.get(row["pk"])):
+            yield Difference(row["tag"], "rank", row["rank"], rank)
 
 
 def _of_summary(assessment: Assessment, whole: bool) -> Iterator[_Found]:
