@@ -97,7 +97,8 @@ def lateness(result: SegmentResult, segment: Record) -> str:
         if result.deferred_to
         else f"Its deferral to {segment['deferred_to']} does not hold"
     )
-    return f"{overdue}{deferral}. Approved by {by}{who}: {segment['deferred_because']}"
+    reason = segment["deferred_because"].rstrip(".")
+    return f"{overdue}{deferral}. Approved by {by}{who}: {reason}."
 
 
 def overrides(assessment: Assessment) -> list[Flowable]:
