@@ -132,9 +132,11 @@ def test_a_replay_finds_a_changed_result_plan_or_input(assessment, capsys):
     with pytest.raises(SystemExit, match="1"):
         call_command("replay", "north", "--json")
     found = json.loads(capsys.readouterr().out)["differences"]
-    assert {
-        (each["segment"], each["where"].split(".")[-1]) for each in found if each["segment"]
-    } == {
+    # The yearly sums no longer add up from the altered costs.
+    sums = [each for each in found if each["where"].startswith("summary.years.")]
+    assert sums
+    rest = [each for each in found if each not in sums]
+    assert {(each["segment"], each["where"].split(".")[-1]) for each in rest} == {
         ("P-101", "df_total"),
         ("G-201", "cost"),
     }

@@ -49,7 +49,8 @@ def test_celery_needs_the_brokers_address(run, role):
 
 
 @pytest.mark.parametrize(
-    "command", ["celery -A wallcast.celery worker", "wallcast migrate --no-input"]
+    "command",
+    ["celery -A wallcast.celery worker", "wallcast migrate", "wallcast migrate --no-input"],
 )
 def test_a_newer_database_is_refused(run, tmp_path, command):
     with closing(sqlite3.connect(tmp_path / "wallcast.sqlite3")) as newer:
