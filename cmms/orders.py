@@ -190,11 +190,11 @@ def _store_readings(
 ) -> None:
     """A new name may be a slip, so it makes a CML only if there is none, or a 0 was given there."""
     cmls = {cml.name.casefold(): cml for cml in segment.cmls.all()}
-    first_survey, awaited = not cmls, {name.casefold() for name in unread_zeros(segment)}
+    first_survey = not cmls
     for row, each in enumerate(readings, 1):
         name = each.cml.strip()
         if name.casefold() not in cmls:
-            if not (first_survey or name.casefold() in awaited):
+            if not (first_survey or name.casefold() in map(str.casefold, unread_zeros(segment))):
                 raise _refusal("cml", f'{segment} has no CML "{name}"', row)
             cmls[name.casefold()] = Cml(segment=segment, name=name)
             _store(cmls[name.casefold()], segment.plant, by, row)

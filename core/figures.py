@@ -1,6 +1,7 @@
 """Numbers as people read them, the same in pages, PDFs and the terminal."""
 
 import math
+from collections.abc import Sequence
 from datetime import date
 
 NO_VALUE = "–"
@@ -43,6 +44,16 @@ def at_least(value: float | None, places: int = 2) -> str:
     if value is None or not math.isfinite(value):
         return fixed(value, places)
     return fixed(math.floor(value * 10**places + 1e-9) / 10**places, places)
+
+
+def some(items: Sequence[object], most: int) -> str:
+    """Name the first few.
+
+    >>> some(["A", "B", "C", "D"], 2), some([1, 2], 2)
+    ('A, B and 2 more', '1, 2')
+    """
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + more
 
 
 def iso(day: date | None) -> str | None:

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from core import figures
+from core.figures import plain, some
 from rbi.engine.assessment.inputs import Record
 from rbi.fingerprints import canonical
 
@@ -36,15 +36,6 @@ def label_changes(old: Record, new: Record) -> list[str]:
     ][:MOST_NAMED]
 
 
-def some(names: Sequence[str], most: int = MOST_NAMED) -> str:
-    """Name the first few.
-
-    >>> some(["A", "B", "C", "D"], 2)
-    'A, B and 2 more'
-    """
-    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
-
-
 def _values(old: Record, new: Record, names: Sequence[str]) -> Iterator[str]:
     for name in names:
         was, now = _shown(old.get(name)), _shown(new.get(name))
@@ -54,8 +45,8 @@ def _values(old: Record, new: Record, names: Sequence[str]) -> Iterator[str]:
 
 def _shown(value: Any) -> str:
     if isinstance(value, list):
-        return some(value)
-    return "yes" if value is True else figures.plain(value)
+        return some(value, MOST_NAMED)
+    return "yes" if value is True else plain(value)
 
 
 def _of_segment(old: Record, new: Record) -> Iterator[str]:
@@ -118,16 +109,16 @@ def _of_cmls(old: list[Record], new: list[Record]) -> Iterator[str]:
     was: dict[str, Record] = {renamed.get(place["name"]) or place["name"]: place for place in old}
     now = {place["name"]: place for place in new}
     if gone := [name for name in was if name not in now]:
-        yield f"CML {some(gone)} gone (retired, merged or deleted)"
+        yield f"CML {some(gone, MOST_NAMED)} gone (retired, merged or deleted)"
     if come := [name for name in now if name not in was]:
-        yield f"CML {some(come)} new"
+        yield f"CML {some(come, MOST_NAMED)} new"
     places = defaultdict(list)
     for name, place in now.items():
         if name in was and was[name] != place:
             for change in _of_cml(was[name], place):
                 places[change].append(name)
     for change, names in list(places.items())[:MOST_NAMED]:
-        yield f"{change} at CML {some(names)}"
+        yield f"{change} at CML {some(names, MOST_NAMED)}"
     if len(places) > MOST_NAMED:
         yield f"{len(places) - MOST_NAMED} more changes at its CMLs"
 

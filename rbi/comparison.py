@@ -12,7 +12,7 @@ from django.db.models.functions import Cast
 
 from core import figures
 from core.bulk import uncollected
-from rbi.causes import data_changes, label_changes, some
+from rbi.causes import data_changes, label_changes
 from rbi.choices import SETTINGS
 from rbi.engine.matrix import LEVELS
 from rbi.models import Assessment
@@ -25,6 +25,11 @@ MOVED = (
     "A segment has moved if its level or its cell of the matrix changed, its risk rose or fell "
     f"{SMALLEST_RISK_FACTOR} times or more, its due date shifted by over {SMALLEST_SHIFT_DAYS} "
     "days, it gained a flag, or it lost one that says it may be too thin or cracked."
+)
+# The rule of the changes that were stored without one.
+_FIRST_RULE = (
+    "A segment has moved if its level changed, it has a new flag, or its due date shifted by over "
+    "30 days."
 )
 # The flags that say a wall may be too thin or cracked, each as it reads after "no longer".
 GRAVE = {
@@ -163,6 +168,11 @@ def describe_changes(assessment: Assessment) -> Row:
     return vars(found) | {"before": since, "moves": moves, "rule": MOVED}
 
 
+def rule_of(assessment: Assessment) -> str:
+    """Say what counted as a move when its changes were stored."""
+    return str(assessment.changes.get("rule", _FIRST_RULE))
+
+
 def _results(assessment: Assessment, by_area: bool) -> _Results:
     """Most segments share their flags, so each distinct list is parsed once."""
     columns = (*_Result._fields[:-2], "area_m2" if by_area else "cost", Cast("flags", TextField()))
@@ -197,10 +207,7 @@ def _moved(old: _Result, new: _Result, after: Assessment) -> _Moved:
     if old.risk_level and new.risk_level:
         was, now = ((each.pof_per_yr or 0) * (each.consequence or 0) for each in (old, new))
         risk = (now >= SMALLEST_RISK_FACTOR * was) - (was >= SMALLEST_RISK_FACTOR * now)
-        if other_cell := (old.pof_category, old.cof_category) != (
-            new.pof_category,
-            new.cof_category,
-        ):
+        if other_cell := old.cell != new.cell:
             higher_category = any(b > a for a, b in zip(old.cell, new.cell, strict=True))
             said.append(f"Cell {old.cell} to {new.cell}.")
         if (risk or other_cell) and (risks := _risks(was, now)):
@@ -265,7 +272,7 @@ def _causes(
     found = {}
     for key in keys:
         tags = [tag for tag, other in neighbours[pools[key]] if other != key]
-        circuit = [f"in its circuit, {some(tags, _NEIGHBOURS_NAMED)} changed"] * bool(tags)
+        circuit = [f"in its circuit, {figures.some(tags, _NEIGHBOURS_NAMED)} changed"] * bool(tags)
         labels = label_changes(*pairs[key]) if key in pairs else []
         found[key] = (data.get(key, []), [*circuit, *labels])
     return found

@@ -27,6 +27,8 @@ from rbi.engine.settings import Settings
 from rbi.models import Assessment, FrozenInputs, Part, PlanItem, SegmentResult
 
 _SECONDS_BETWEEN_LOOKS = 0.1
+# What a stored result repeats of its frozen segment.
+LABELS = ("tag", "circuit", "unit", "fluid")
 
 
 def work_out(assessment: Assessment, call: Call, progress: jobs.Progress | None) -> None:
@@ -82,6 +84,11 @@ def awards(assessment: Assessment, bids: Sequence[Any]) -> list[list[float]]:
     return allocate(offered, steps, settings.yearly_budget or 0)
 
 
+def marks_of(flags: Sequence[str]) -> dict[str, bool]:
+    """Return the columns that lists filter by, as a result's flags set them."""
+    return {"under_minimum": "under_minimum" in flags, "flagged": bool(flags)}
+
+
 def _is_budgeted(assessment: Assessment) -> bool:
     return assessment.settings["yearly_budget"] is not None
 
@@ -106,10 +113,9 @@ def _store(
     assessment: Assessment, part: Part, records: Sequence[Record], results: list[dict[str, Any]]
 ) -> None:
     for (segment, inputs), record, result in zip(part.segments, records, results, strict=True):
-        result |= {name: record["segment"][name] for name in ("tag", "circuit", "unit", "fluid")}
+        result |= {name: record["segment"][name] for name in LABELS}
         result |= {"assessment_id": assessment.pk, "segment_id": segment, "inputs_id": inputs}
-        result |= {"under_minimum": "under_minimum" in result["flags"], "part": part.pk}
-        result["flagged"] = bool(result["flags"])
+        result |= {"part": part.pk, **marks_of(result["flags"])}
     with transaction.atomic():
         # Whoever deletes the part stores it, so it is stored once even if a lock was lost.
         if Part.objects.filter(pk=part.pk).delete()[0]:

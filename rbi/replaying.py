@@ -17,7 +17,7 @@ from rbi.engine.assessment.forecasts import is_read, learn_prior, learned_from
 from rbi.engine.assessment.inputs import Record
 from rbi.fingerprints import inputs_sha256, sha256
 from rbi.models import Assessment, SegmentResult
-from rbi.parts import awards, frozen_records, run_of
+from rbi.parts import LABELS, awards, frozen_records, marks_of, run_of
 from rbi.summary import summarise
 
 # The forecast is in single precision, which processors round differently. That can tip the last
@@ -26,8 +26,7 @@ TOLERANCE, LIFE_STEP_YR = 2e-3, 0.1
 _SEARCHED = re.compile(r"life_(p\d\d|left)_yr")
 _DAY = re.compile(r"\d{4}-\d\d-\d\d")
 MISSING = "(missing)"
-_LABELS = ("tag", "circuit", "unit", "fluid")
-_NOT_FROM_ENGINE = ("id", "part", "rank", *_LABELS)
+_NOT_FROM_ENGINE = ("id", "part", "rank", *LABELS)
 _Found = tuple[str, Any, Any]
 
 
@@ -110,12 +109,11 @@ def _of_segment(
     result: SegmentResult, record: Record, again: dict[str, Any], whole: bool
 ) -> Iterator[_Found]:
     plan, items = again.get("plan", []), sorted(result.items.all(), key=lambda item: item.pk)
-    for name in _LABELS:
+    for name in LABELS:
         yield from _unequal(name, getattr(result, name), record["segment"][name] or "")
     yield from _unequal("assessed", bool(result.working), bool(again.get("working")))
     yield from _unequal("plan length", len(items), len(plan))
-    marks = {"under_minimum": "under_minimum" in again["flags"], "flagged": bool(again["flags"])}
-    yield from _of_columns("", result, again | marks, whole)
+    yield from _of_columns("", result, again | marks_of(again["flags"]), whole)
     for at, (item, values) in enumerate(zip(items, plan, strict=False)):
         yield from _of_columns(f"plan.{at}.", item, values, whole)
 

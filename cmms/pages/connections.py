@@ -15,6 +15,7 @@ from cmms.connections import check_connection, delete_connection, left_open, sav
 from cmms.kinds import FORMS
 from cmms.models import Connection, Message
 from core.errors import Refused
+from core.figures import some
 from core.forms import Form
 from core.tables import ROWS_A_PAGE
 from plants.access import require_administrator
@@ -87,7 +88,7 @@ def delete(request: HttpRequest, key: int) -> HttpResponse:
         return redirect("connections")
     effect = "Its secret and its outbox go with it."
     if left := left_open(connection):
-        named = ", ".join(left[:20]) + (f" and {len(left) - 20} more" if left[20:] else "")
+        named = some(left, 20)
         effect += f" These orders stay open in that system, and will get no more changes: {named}."
     context = {"record": connection, "effect": effect, "back": connection.get_absolute_url()}
     return render(request, "core/confirm_delete.html", context | {"section": "connections"})

@@ -85,9 +85,11 @@ class FindingsForm(Form, forms.Form):
     def cautions(self) -> Iterator[str]:
         """Say which of the saved walls are too thin or doubtful, while they can be read again."""
         order, given = self.order, self.cleaned_data
-        planned = SegmentResult.objects.filter(
-            assessment=order.assessment_key, segment=order.planned_segment_key
-        ).first()
+        planned = (
+            SegmentResult.objects.only("cmls", "t_min_mm")
+            .filter(assessment=order.assessment_key, segment=order.planned_segment_key)
+            .first()
+        )
         least_mm = {each["cml"]: each["t_min_mm"] for each in (planned.cmls if planned else ())}
         for name, cml in self.walls.items():
             cml = cml or given[f"{name}_name"]

@@ -7,6 +7,7 @@ from typing import Any
 
 from core import units
 from core.errors import Problem, Refused
+from core.figures import some
 from core.reader.body import Body, read_body, take_help_row, take_units_row
 from core.reader.cells import BadCell, as_text, quoted
 from core.reader.columns import IGNORE, Layout, Match, match_headers, suggest
@@ -322,8 +323,7 @@ def _unused(header: Header, matches: Container[int], options: Options) -> list[s
 
 
 def listed(items: Sequence[object]) -> str:
-    more = f" and {len(items) - MOST_LISTED} more" if len(items) > MOST_LISTED else ""
-    return ", ".join(map(str, items[:MOST_LISTED])) + more
+    return some(items, MOST_LISTED)
 
 
 def _read_settings(layout: Layout, options: Options) -> dict[str, Any]:

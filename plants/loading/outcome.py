@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from core.figures import plain
+from core.figures import plain, some
 from core.models import Change
 
 REPLACED = "Stored values change."
@@ -47,9 +47,7 @@ class Outcome:
     def warn_of(self, rows: Sequence[int], message: str) -> None:
         """Warn once about all the rows that share a doubt."""
         if rows := list(dict.fromkeys(rows)):
-            shown = ", ".join(map(str, rows[:40]))
-            more = f" and {len(rows) - 40} more" if len(rows) > 40 else ""
-            self.warnings.append(f"Row{'s' * (len(rows) > 1)} {shown}{more}: {message}")
+            self.warnings.append(f"Row{'s' * (len(rows) > 1)} {some(rows, 40)}: {message}")
 
     def warn_of_replaced(self, changes: Sequence[Change]) -> None:
         """Name the stored values that a file changes, as one can turn a high risk low."""

@@ -10,6 +10,7 @@ from core.errors import Refused
 from core.forms import Form
 from plants.access import APPROVER
 from rbi.approving import approve
+from rbi.comparison import rule_of
 from rbi.pages.viewing import viewing
 from rbi.summary import totals
 
@@ -41,6 +42,7 @@ def page(request: HttpRequest, plant_id: int) -> HttpResponse:
         form=form,
         backdated=assessment.assessed_on < timezone.localdate(assessment.created_at),
         comparison=assessment.changes,
+        rule=rule_of(assessment),
         totals=totals(assessment, seen.today),
     )
     return render(request, "rbi/approval.html", context)

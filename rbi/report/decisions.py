@@ -11,6 +11,7 @@ from reportlab.platypus import Flowable
 from core import pdf
 from core.measures import amount
 from core.rewording import changes_reworded, reworded
+from rbi.comparison import rule_of
 from rbi.models import Assessment, SegmentResult
 from rbi.report.front import moment
 from rbi.report.given import Given, given_values
@@ -20,11 +21,6 @@ from rbi.wording import short_mechanism
 Record = dict[str, Any]
 # Of each kind of value that a plant may give for every segment, this many are listed.
 MOST_GIVEN = 10
-# The rule of the changes that were stored without one.
-_FIRST_RULE = (
-    "A segment has moved if its level changed, it has a new flag, or its due date shifted by over "
-    "30 days."
-)
 
 
 def changes(assessment: Assessment) -> list[Flowable]:
@@ -48,7 +44,7 @@ def changes(assessment: Assessment) -> list[Flowable]:
         for move in moves
     ]
     table = pdf.table([("Segment", 3), ("", 1), ("What moved", 9), ("Why", 7)], rows)
-    rule = pdf.text(found.get("rule", _FIRST_RULE))
+    rule = pdf.text(rule_of(assessment))
     return [*pdf.section(title, about), rule, *[table] * bool(rows)]
 
 

@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from core.figures import fixed
+from core.figures import fixed, some
 from core.measures import amount
 from plants.engine.materials import strengths_mpa
 from plants.engine.minimum_wall import structural_wall_mm
-from rbi.causes import some
 
 Record = dict[str, Any]
 # A given value within this share of the computed one is that value, rounded.

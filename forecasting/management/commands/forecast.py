@@ -106,6 +106,5 @@ def _doubts(rows: list[dict[str, Any]]) -> list[str]:
     warnings = []
     for code, doubt in DOUBTS.items():
         if names := [_name(row) for row in rows if code in row["flags"]]:
-            more = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
-            warnings.append(f"{doubt}: {', '.join(names[:MOST_NAMED])}{more}.")
+            warnings.append(f"{doubt}: {figures.some(names, MOST_NAMED)}.")
     return warnings

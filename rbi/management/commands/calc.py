@@ -5,6 +5,7 @@ from collections import defaultdict
 from typing import Any
 
 from core.commands import WallcastCommand, read_file
+from core.figures import some
 from rbi.calc import KINDS, calculate_file
 
 MOST_ROWS_NAMED = 5
@@ -45,6 +46,4 @@ class Command(WallcastCommand):
 
 
 def _name_rows(rows: list[int]) -> str:
-    named = ", ".join(map(str, rows[:MOST_ROWS_NAMED]))
-    more = f" and {len(rows) - MOST_ROWS_NAMED} more" if len(rows) > MOST_ROWS_NAMED else ""
-    return f"{'row' if len(rows) == 1 else 'rows'} {named}{more}"
+    return f"{'row' if len(rows) == 1 else 'rows'} {some(rows, MOST_ROWS_NAMED)}"
